@@ -1,0 +1,1 @@
+"""What the foot is doing: gait phase, stance, motion class and steps."""

@@ -1,0 +1,1 @@
+"""Where the foot is: strapdown, error-state filter, strides and turns."""

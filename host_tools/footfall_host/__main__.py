@@ -1,0 +1,3 @@
+from footfall_host.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,13 @@
+"""Files that a checkout keeps outside the Python packages, and a wheel inside."""
+
+from pathlib import Path
+
+import footfall
+
+_IN_WHEEL = Path(__file__).parent / "shipped"
+_ROOT = _IN_WHEEL if _IN_WHEEL.is_dir() else Path(__file__).parents[2]
+
+BOARDS = _ROOT / "boards"
+FIRMWARE_MAIN = _ROOT / "firmware" / "main.py"
+FIRMWARE_PACKAGE = Path(footfall.__file__).parent
+DEFAULT_PARAMETERS = FIRMWARE_PACKAGE / "default.params"
