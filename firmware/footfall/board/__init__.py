@@ -1,0 +1,1 @@
+"""What surrounds the tracker on a board: the loop, its settings, and recovery from faults."""

@@ -1,0 +1,21 @@
+"""The board's own Notice codes, with what Notice.value holds. Logs store them: add new ones, never renumber."""
+
+from micropython import const
+
+FIFO_OVERFLOW = const(32)  # ms lost
+BUS_ERROR = const(33)  # ms lost
+BUS_STUCK = const(34)  # ms lost
+SENSOR_RESET = const(35)  # ms lost
+SENSOR_LOST = const(36)  # 0
+SENSOR_BACK = const(37)  # ms lost
+FLASH_STALL = const(38)  # ms for which the flash held the processor
+TICK_WRAP = const(39)  # 0
+DISK_FULL = const(40)  # 0
+LOG_FAILED = const(41)  # the error number
+RAW_STARTED = const(42)  # seconds of raw samples that fit
+RAW_FULL = const(43)  # 0
+BAD_PARAMETERS = const(44)  # 0
+BAD_SETTINGS = const(45)  # 0
+BAD_CALIBRATION = const(46)  # 0
+RESTARTED = const(47)  # 0
+NO_BLE = const(48)  # 0

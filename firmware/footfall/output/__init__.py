@@ -1,0 +1,1 @@
+"""Where events go: the flash log, the serial and BLE links, and the LED."""
