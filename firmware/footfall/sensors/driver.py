@@ -1,0 +1,108 @@
+"""The interface that every chip's driver offers, and the register access that they share."""
+
+from array import array
+from time import sleep_ms
+
+from micropython import const
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from machine import I2C
+
+    from footfall.configuration import SensorScale
+
+# Faults. Logs store these numbers: add new ones, never renumber.
+NO_FAULT = const(0)
+OVERFLOW = const(1)  # the FIFO filled up
+BUS_ERROR = const(2)  # a transfer failed, or delivered something that is not a sample
+CHIP_RESET = const(3)  # the chip lost its settings, or stopped sampling
+
+RADIANS_PER_DEGREE = 0.017453292519943295
+
+# The bus's 50 ms time-out covers a whole transfer. This many bytes fit in it even at 100 kHz.
+_BURST_BYTES = const(448)
+
+_GRAVITY_COUNTS = const(2048)
+_GRAVITY_READINGS = const(8)
+_GRAVITY_TRIES = const(25)
+
+
+class Driver:
+    """A chip that queues samples in a FIFO, at about 200 Hz, +-16 g and +-2000 deg/s.
+
+    Any method raises OSError when the bus fails. `read` allocates nothing.
+    """
+
+    scale: "SensorScale"
+
+    def __init__(self, bus: "I2C", address: int, identity: int, name: str, fifo_frames: int, record_bytes: int) -> None:
+        self.bus = bus
+        self.address = address
+        self.identity = identity
+        self.name = name
+        self.fifo_frames = fifo_frames
+        self.frames = array("h", range(6 * fifo_frames))  # ax ay az gx gy gz, in counts
+        self.fault = NO_FAULT  # what the last `read` met
+        self.in_burst = False  # still set after an error if the FIFO was left partly read
+        self._byte = bytearray(1)
+        self._pair = bytearray(2)
+        self._burst = bytearray(_BURST_BYTES)
+        whole = memoryview(self._burst)
+        self._burst_records = _BURST_BYTES // record_bytes
+        # Slicing allocates, so there is a view ready for every length.
+        self._views = [whole[: records * record_bytes] for records in range(self._burst_records + 1)]
+
+    def start(self) -> None:
+        """Reset and configure the chip, wait for it to settle, and begin with an empty FIFO."""
+        raise NotImplementedError
+
+    def flush(self) -> None:
+        """Empty the FIFO, so that the next byte read begins a sample."""
+        raise NotImplementedError
+
+    def read(self) -> int:
+        """Drain the FIFO into `frames`, set `fault`, and return the number of frames.
+
+        Frames that come with a fault are sound, and follow the samples that were lost.
+        """
+        raise NotImplementedError
+
+    def _read_acceleration(self) -> "tuple[int, ...]":
+        """The newest sample, from the output registers."""
+        raise NotImplementedError
+
+    def _get(self, register: int) -> int:
+        self.bus.readfrom_mem_into(self.address, register, self._byte)
+        return self._byte[0]
+
+    def _set(self, register: int, value: int) -> None:
+        self._byte[0] = value
+        self.bus.writeto_mem(self.address, register, self._byte)
+
+    def _read_burst(self, register: int, wanted: int) -> int:
+        """Read as many of the wanted FIFO records as one transfer holds into `_burst`, and return how many."""
+        records = min(wanted, self._burst_records)
+        self.in_burst = True
+        self.bus.readfrom_mem_into(self.address, register, self._views[records])
+        return records
+
+    def _discard(self, fault: int) -> int:
+        self.fault = fault
+        self.flush()
+        return 0
+
+    def _reads_half_gravity(self) -> bool:
+        """Whether this is a part that shares its identity with one twice as sensitive. Only gravity tells."""
+        sizes = []
+        for _ in range(_GRAVITY_TRIES):
+            for _ in range(_GRAVITY_READINGS):
+                x, y, z = self._read_acceleration()
+                sizes.append(int((x * x + y * y + z * z) ** 0.5))
+                sleep_ms(10)
+            latest = sizes[-_GRAVITY_READINGS:]
+            if max(latest) - min(latest) < _GRAVITY_COUNTS // 32:
+                sizes = latest
+                break
+        # If the foot never rested, the median over two seconds of walking is still near 1 g.
+        sizes.sort()
+        return _GRAVITY_COUNTS // 4 < sizes[len(sizes) // 2] < 3 * _GRAVITY_COUNTS // 4

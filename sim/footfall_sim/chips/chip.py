@@ -1,0 +1,155 @@
+"""What the simulated chips have in common: a register file, a sample clock, and an I2C port."""
+
+import math
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from footfall_sim.chips.motion import STANDARD_GRAVITY_MPS2, Motion
+
+_MOST_SAMPLES_KEPT = 1024  # more than any FIFO holds
+
+
+class Chip(ABC):
+    """A chip catches up with the clock whenever the bus speaks to it.
+
+    The motion begins with the first sample that reaches the FIFO after a flush, so that the firmware's time zero is
+    the recording's. From then on it runs whatever happens to the chip, as a walker would.
+    """
+
+    address: int
+
+    def __init__(self, motion: Motion, clock_error: float = 0.0) -> None:
+        self.motion = motion
+        self.clock_error = clock_error
+        self.motion_began_s: float | None = None
+        self.samples_taken = 0  # since the motion began
+        self.samples_overwritten = 0
+        self._now_s = 0.0
+        self._begin_with_next_sample = False
+        self.power_cycle()
+
+    def power_cycle(self) -> None:
+        """Forget every setting, as after a dip in the supply."""
+        self.registers = bytearray(256)
+        self.fifo = bytearray()
+        self._pointer = 0
+        self._deaf_until_s = -math.inf
+        self._sampled_at_s: float | None = None
+        self._load_defaults()
+
+    def rewind(self) -> None:
+        """Hold the motion's first sample, and play it again when the firmware next starts the FIFO."""
+        self.motion_began_s = None
+        self.samples_taken = 0
+        self._begin_with_next_sample = False
+
+    def played_s(self, now_s: float) -> float:
+        return 0.0 if self.motion_began_s is None else now_s - self.motion_began_s
+
+    def acknowledges(self, now_s: float) -> bool:
+        if now_s < self._now_s:  # the board's clock has started again
+            self._now_s = now_s
+            self.power_cycle()
+            self.rewind()
+        return now_s >= self._deaf_until_s
+
+    def write(self, data: bytes, now_s: float) -> None:
+        self._catch_up(now_s)
+        if data:
+            self._pointer = data[0]
+        for value in data[1:]:
+            register, self._pointer = self._pointer, (self._pointer + 1) & 0xFF
+            self._store(register, value)
+        if self._sampled_at_s is None and self._nominal_rate_hz():
+            self._sampled_at_s = now_s
+
+    def offer(self, limit: int, now_s: float) -> bytes:
+        self._catch_up(now_s)
+        if self._pointer == self._fifo_port:
+            return (bytes(self.fifo[:limit]) + self._empty_fifo_byte() * limit)[:limit]
+        self._refresh_status()
+        return bytes(self.registers[self._pointer :] + bytes(limit))[:limit]
+
+    def consume(self, count: int) -> None:
+        if self._pointer == self._fifo_port:
+            self._pop(count)
+        else:
+            self._after_reading(range(self._pointer, self._pointer + count))
+            self._pointer = (self._pointer + count) & 0xFF
+
+    def _catch_up(self, now_s: float) -> None:
+        self._now_s = now_s
+        rate_hz = self._nominal_rate_hz() * (1 + self.clock_error)
+        if not rate_hz or self._sampled_at_s is None:
+            self._sampled_at_s = None
+            return
+        due = int((now_s - self._sampled_at_s) * rate_hz)
+        if not due:
+            return
+        if self._begin_with_next_sample:
+            self._begin_with_next_sample = False
+            self.motion_began_s = self._sampled_at_s + 1 / rate_hz
+        self._sampled_at_s += due / rate_hz
+        count = min(due, _MOST_SAMPLES_KEPT)
+        if self.motion_began_s is None:
+            felt = np.tile(self.motion.first, (count, 1))
+        else:
+            self.samples_taken += due
+            first_s = self._sampled_at_s - (count - 1) / rate_hz - self.motion_began_s
+            felt = self.motion.samples(first_s, count, rate_hz, self._accel_lag_s())
+        self._measure(felt[:, :3] / STANDARD_GRAVITY_MPS2, np.degrees(felt[:, 3:]))
+
+    def _soft_reset(self, deaf_for_s: float = 0.0) -> None:
+        self.power_cycle()
+        self._deaf_until_s = self._now_s + deaf_for_s
+
+    def _fifo_started(self) -> None:
+        self._begin_with_next_sample = self.motion_began_s is None
+
+    def _queue(self, data: bytes, capacity_bytes: int, sample_bytes: int) -> bool:
+        """Append to the FIFO, overwriting its oldest bytes if need be. Returns whether it overflowed."""
+        self.fifo += data
+        excess = max(len(self.fifo) - capacity_bytes, 0)
+        del self.fifo[:excess]
+        self.samples_overwritten += math.ceil(excess / sample_bytes)
+        return excess > 0
+
+    def _pop(self, count: int) -> None:
+        del self.fifo[:count]
+
+    def _empty_fifo_byte(self) -> bytes:
+        return b"\0"
+
+    def _accel_lag_s(self) -> float:
+        """How far the filters leave the accelerometer behind the gyro. Their common delay is not simulated."""
+        return 0.0
+
+    _fifo_port: int
+
+    @abstractmethod
+    def _load_defaults(self) -> None: ...
+
+    @abstractmethod
+    def _store(self, register: int, value: int) -> None: ...
+
+    @abstractmethod
+    def _nominal_rate_hz(self) -> float:
+        """Zero while the chip is not sampling."""
+
+    @abstractmethod
+    def _measure(self, accel_g: np.ndarray, gyro_dps: np.ndarray) -> None:
+        """Put new samples in the output registers and the FIFO."""
+
+    @abstractmethod
+    def _refresh_status(self) -> None:
+        """Bring the FIFO's count and flags up to date, ahead of a read."""
+
+    @abstractmethod
+    def _after_reading(self, registers: range) -> None:
+        """Clear the flags that a read clears."""
+
+
+def to_counts(values: np.ndarray, dtype: str, lowest: int = -32768) -> np.ndarray:
+    """Round and saturate, and return each row's bytes."""
+    return np.ascontiguousarray(np.clip(np.rint(values), lowest, 32767), dtype=dtype).view(np.uint8)

@@ -1,0 +1,115 @@
+"""MPU-6050 (register map 4.2), and the MPU-6500 class (MPU-9250 register map 1.4)."""
+
+from enum import IntEnum
+
+import numpy as np
+
+from footfall_sim.chips.chip import Chip, to_counts
+from footfall_sim.chips.motion import Motion
+
+
+class Register(IntEnum):
+    SMPLRT_DIV = 0x19
+    CONFIG = 0x1A
+    GYRO_CONFIG = 0x1B
+    ACCEL_CONFIG = 0x1C
+    ACCEL_CONFIG2 = 0x1D
+    FIFO_EN = 0x23
+    INT_ENABLE = 0x38
+    INT_STATUS = 0x3A
+    ACCEL_XOUT_H = 0x3B
+    USER_CTRL = 0x6A
+    PWR_MGMT_1 = 0x6B
+    FIFO_COUNTH = 0x72
+    FIFO_R_W = 0x74
+    WHO_AM_I = 0x75
+
+
+GYRO_COUNTS_PER_DPS = (131.0, 65.5, 32.8, 16.4)
+ACCEL_COUNTS_PER_G = (16384, 8192, 4096, 2048)
+# FIFO_EN's bit for each of the 14 output bytes: accelerometer, temperature, then gyro x, y and z.
+FIFO_EN_BITS = np.array([0x08] * 6 + [0x80] * 2 + [0x40] * 2 + [0x20] * 2 + [0x10] * 2)
+# By filter code, as (accelerometer, gyro).
+DELAYS_6050_MS = ((0, 0.98), (2.0, 1.9), (3.0, 2.8), (4.9, 4.8), (8.5, 8.3), (13.8, 13.4), (19.0, 18.6), (0, 0.98))
+DELAYS_6500_MS = (
+    (1.94, 0.97),
+    (5.8, 2.9),
+    (7.8, 3.9),
+    (11.8, 5.9),
+    (19.8, 9.9),
+    (35.7, 17.85),
+    (66.96, 33.48),
+    (1.94, 0.97),
+)
+RC_OSCILLATOR_ERROR = 0.04
+TEMPERATURE_C = 25.0
+
+
+class Mpu(Chip):
+    address = 0x68
+    _fifo_port = Register.FIFO_R_W
+
+    def __init__(self, motion: Motion, clock_error: float = 0.0, *, identity: int, accel_range_factor: int = 1):
+        self._identity = identity
+        self._is_6050 = identity == 0x68
+        self._accel_range_factor = accel_range_factor
+        self._last_byte = b"\0"
+        super().__init__(motion, clock_error)
+
+    def _load_defaults(self) -> None:
+        self.registers[Register.PWR_MGMT_1] = 0x01 if self._identity == 0x71 else 0x40
+        self.registers[Register.WHO_AM_I] = self._identity
+
+    def _store(self, register: int, value: int) -> None:
+        if register == Register.PWR_MGMT_1 and value & 0x80:
+            self._soft_reset()
+        elif register == Register.USER_CTRL:
+            if value & 0x04 and not value & 0x40:
+                self.fifo.clear()
+            if value & 0x40:
+                self._fifo_started()
+            if value & 0x10 and not self._is_6050:  # turns the I2C port off
+                self._deaf_until_s = float("inf")
+            self.registers[register] = value & ~0x07
+        elif register not in (Register.WHO_AM_I, Register.INT_STATUS):
+            self.registers[register] = value
+
+    def _nominal_rate_hz(self) -> float:
+        power = self.registers[Register.PWR_MGMT_1]
+        if power & 0x40:
+            return 0.0
+        base_hz = 8000 if self.registers[Register.CONFIG] & 7 in (0, 7) else 1000
+        return base_hz / (1 + self.registers[Register.SMPLRT_DIV]) * (1 if power & 7 else 1 + RC_OSCILLATOR_ERROR)
+
+    def _accel_lag_s(self) -> float:
+        gyro_code = self.registers[Register.CONFIG] & 7
+        accel_code = gyro_code if self._is_6050 else self.registers[Register.ACCEL_CONFIG2] & 7
+        delays_ms = DELAYS_6050_MS if self._is_6050 else DELAYS_6500_MS
+        return (delays_ms[accel_code][0] - delays_ms[gyro_code][1]) / 1000
+
+    def _measure(self, accel_g: np.ndarray, gyro_dps: np.ndarray) -> None:
+        accel = accel_g * ACCEL_COUNTS_PER_G[self.registers[Register.ACCEL_CONFIG] >> 3 & 3] / self._accel_range_factor
+        gyro = gyro_dps * GYRO_COUNTS_PER_DPS[self.registers[Register.GYRO_CONFIG] >> 3 & 3]
+        temperature = (TEMPERATURE_C - 36.53) * 340 if self._is_6050 else (TEMPERATURE_C - 21) * 333.87
+        outputs = to_counts(np.column_stack([accel, np.full(len(accel), temperature), gyro]), ">i2")
+        self.registers[Register.ACCEL_XOUT_H : Register.ACCEL_XOUT_H + 14] = outputs[-1].tobytes()
+        raised = 0x01
+        queued = outputs[:, FIFO_EN_BITS & self.registers[Register.FIFO_EN] != 0]
+        collecting = self.registers[Register.USER_CTRL] & 0x40 and queued.size
+        if collecting and self._queue(queued.tobytes(), 1024 if self._is_6050 else 512, queued.shape[1]):
+            raised |= 0x10
+        self.registers[Register.INT_STATUS] |= raised & self.registers[Register.INT_ENABLE]
+
+    def _refresh_status(self) -> None:
+        self.registers[Register.FIFO_COUNTH : Register.FIFO_COUNTH + 2] = len(self.fifo).to_bytes(2, "big")
+
+    def _after_reading(self, registers: range) -> None:
+        if Register.INT_STATUS.value in registers:
+            self.registers[Register.INT_STATUS] = 0
+
+    def _pop(self, count: int) -> None:
+        self._last_byte = bytes(self.fifo[:count][-1:]) or self._last_byte
+        super()._pop(count)
+
+    def _empty_fifo_byte(self) -> bytes:
+        return bytes(self.fifo[-1:]) or self._last_byte
