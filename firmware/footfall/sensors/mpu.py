@@ -42,14 +42,16 @@ _FRAME_BYTES = const(12)
 
 
 @micropython.viper
-def _unpack(burst: ptr8, frames: ptr16, first_frame: int, count: int) -> None:
-    out = first_frame * 6
+def _unpack(burst: ptr8, records: int, frames: ptr16, count: int) -> int:
+    """Append the records as frames, and return the new count."""
+    out = count * 6
     at = 0
-    end = count * _FRAME_BYTES
+    end = records * _FRAME_BYTES
     while at < end:
         frames[out] = (burst[at] << 8) | burst[at + 1]
         out += 1
         at += 2
+    return count + records
 
 
 class Mpu(Driver):
@@ -97,8 +99,7 @@ class Mpu(Driver):
         done = 0
         while done < count:
             records = self._read_burst(_FIFO_R_W, count - done)
-            _unpack(self._burst, self.frames, done, records)
-            done += records
+            done = _unpack(self._burst, records, self.frames, done)
         # Asking afterwards also catches a chip that overflowed, reset or left during the burst.
         self.bus.readfrom_mem_into(self.address, _INT_ENABLE, self._status)
         if self._status[0] != _FIFO_OFLOW:
