@@ -1,1 +1,37 @@
-"""Runs at power-up."""
+"""footfall: MicroPython runs this at power-up. `footfall flash` knows its own main.py by this line's first word."""
+
+import os
+
+PLAN = "/footfall_update/plan.v1"
+
+
+def finish_update() -> None:
+    """Switch over to the files that `footfall flash` has copied and verified.
+
+    Each line of the plan is a file to remove, or a file and its new name. A rename is atomic and the plan goes last, so
+    after a power cut this simply runs again. It lives here because the package may be half replaced.
+    """
+    try:
+        with open(PLAN) as file:
+            lines = file.read().split("\n")
+    except OSError:
+        return
+    for line in lines:
+        paths = line.split("\t")
+        try:
+            os.stat(paths[0])
+        except OSError:
+            continue
+        if len(paths) == 2:
+            os.rename(paths[0], paths[1])
+        else:
+            os.remove(paths[0])
+    os.remove(PLAN)
+
+
+if __name__ == "__main__":
+    finish_update()
+
+    from footfall.board.supervisor import run
+
+    run()

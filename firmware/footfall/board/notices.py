@@ -1,13 +1,16 @@
-"""The board's own Notice codes, with what Notice.value holds. Logs store them: add new ones, never renumber."""
+"""The board's own Notice codes, with what Notice.value holds. Logs store them: add new ones, never renumber.
+
+Where a fault cost samples, the tracker's SAMPLES_LOST follows and says how many.
+"""
 
 from micropython import const
 
-FIFO_OVERFLOW = const(32)  # ms lost
-BUS_ERROR = const(33)  # ms lost
-BUS_STUCK = const(34)  # ms lost
-SENSOR_RESET = const(35)  # ms lost
+FIFO_OVERFLOW = const(32)  # 0
+BUS_ERROR = const(33)  # 0
+BUS_STUCK = const(34)  # 0
+SENSOR_RESET = const(35)  # 0
 SENSOR_LOST = const(36)  # 0
-SENSOR_BACK = const(37)  # ms lost
+SENSOR_BACK = const(37)  # ms for which it was away
 FLASH_STALL = const(38)  # ms for which the flash held the processor
 TICK_WRAP = const(39)  # 0
 DISK_FULL = const(40)  # 0

@@ -18,12 +18,12 @@ STATE_NAMES = {
     records.CRASHED: "the firmware stopped on an error",
 }
 
-# {times} is how often, {first} the first time in seconds, {total} the sum of the values and {most} the largest.
+# {times} is how often, {first} the first time in seconds, and {most} the largest value.
 _SENTENCES = {
-    notices.FIFO_OVERFLOW: "The sensor's buffer overflowed {times}, first at {first} s, losing {total} ms.",
-    notices.BUS_ERROR: "The I2C bus failed {times}, first at {first} s, losing {total} ms. Check for a loose wire.",
-    notices.BUS_STUCK: "The I2C bus stuck {times}, first at {first} s, losing {total} ms. Shorten or fix the wires.",
-    notices.SENSOR_RESET: "The sensor reset itself {times}, first at {first} s, losing {total} ms. Check its power.",
+    notices.FIFO_OVERFLOW: "The sensor's buffer overflowed {times}, first at {first} s.",
+    notices.BUS_ERROR: "The I2C bus failed {times}, first at {first} s. Check for a loose wire.",
+    notices.BUS_STUCK: "The I2C bus stuck {times}, first at {first} s. Shorten or fix the wires.",
+    notices.SENSOR_RESET: "The sensor reset itself {times}, first at {first} s. Check its power.",
     notices.SENSOR_LOST: "The sensor stopped answering {times}, first at {first} s. Check its four wires.",
     notices.FLASH_STALL: "The flash held the board up {times}, first at {first} s, for {most} ms at the longest.",
     notices.DISK_FULL: "The flash was full at {first} s, so logging stopped. Run `footfall pull --delete`.",
@@ -47,7 +47,6 @@ def board_warnings(events: Iterable[object]) -> list[str]:
         _SENTENCES[code].format(
             times="once" if len(found) == 1 else f"{len(found)} times",
             first=f"{found[0].t_ms / 1000:.1f}",
-            total=sum(notice.value for notice in found),
             most=max(notice.value for notice in found),
         )
         for code, found in by_code.items()

@@ -1,0 +1,40 @@
+"""Keep the loop running: restart the board after a hang or an error, and step aside for Ctrl-C."""
+
+import sys
+from time import sleep_ms, ticks_ms
+
+import machine
+from micropython import const
+
+from footfall.board.keyboard import Keyboard
+from footfall.board.loop import POLL_MS, Loop
+from footfall.board.setup import Setup
+from footfall.board.watchdog import Watchdog
+from footfall.output import log, records
+from footfall.output.led import Led
+
+_SHOW_CRASH_MS = const(6000)
+
+
+def run() -> None:
+    """Raises KeyboardInterrupt once the walk is finished, leaving the board as the REPL expects it."""
+    setup = Setup()
+    led = Led(setup.settings["led"], setup.settings["led_ws2812"])
+    keyboard, watchdog = Keyboard(), Watchdog()
+    # An RP2040 also blames the watchdog for a reset that was asked for, but that one leaves no log open.
+    restarted = machine.reset_cause() != machine.PWRON_RESET and log.left_open()
+    try:
+        try:
+            loop = Loop(setup, led, watchdog, keyboard, restarted)
+            watchdog.start()
+            loop.run()
+        finally:
+            watchdog.stop()
+            keyboard.release()
+            led.set(False)
+    except Exception as error:
+        sys.print_exception(error)
+        for _ in range(_SHOW_CRASH_MS // POLL_MS):
+            led.show(records.CRASHED, ticks_ms())
+            sleep_ms(POLL_MS)
+        machine.reset()

@@ -1,0 +1,45 @@
+"""Numbered messages to whoever is listening."""
+
+from footfall.output.messages import encode_message
+from footfall.output.serial_link import SerialLink
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from footfall.output.ble_link import BleLink
+
+
+class Links:
+    def __init__(self, ble: bool) -> None:
+        self.walk = 0
+        self.serial = SerialLink()
+        self.ble: BleLink | None = _start_ble() if ble else None
+        self._number = 0
+
+    def send(self, event: tuple) -> None:
+        message = encode_message(self._number, self.walk, event)
+        self._number += 1
+        self.serial.send(message)
+        if self.ble:
+            self.ble.send(message)
+
+    def pump(self) -> None:
+        self.serial.pump()
+        if self.ble:
+            self.ble.pump()
+
+    def close(self) -> None:
+        """Send what the listeners will take at once, and turn the radio off."""
+        for _ in range(self.serial.waiting()):
+            self.pump()
+        if self.ble:
+            self.ble.close()
+
+
+def _start_ble() -> "BleLink | None":
+    try:
+        from footfall.output import ble_link
+
+        return ble_link.BleLink()
+    except (ImportError, OSError) as error:
+        print("footfall: BLE did not start -", error)
+        return None

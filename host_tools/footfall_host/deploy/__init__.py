@@ -1,0 +1,1 @@
+"""Putting the firmware on a board, and getting things off it, through mpremote."""
