@@ -15,7 +15,7 @@ class Channel(IntEnum):
     X = 0
     Y = 1
     Z = 2
-    HEADING = 3  # left is positive
+    HEADING = 3  # of the footprint, left positive
     SLOPE = 4  # uphill is positive
     PIVOT = 5  # the point of the sole that the foot turns about, forward of the heel
     TWIST = 6  # toes left
@@ -42,7 +42,7 @@ class Motion:
                 batches[:] = [np.concatenate(batches, axis=1)]
             channel, start_s, end_s, amount = batches[0]
             channel = channel.astype(int)
-            first, last = np.searchsorted(times_s, start_s), np.searchsorted(times_s, end_s)
+            first, last = np.searchsorted(times_s, batches[0][1:3])
             if shape.final:
                 np.add.at(finished, (channel, last), amount * shape.final)
 

@@ -39,7 +39,7 @@ class Turn(NamedTuple):
     start_s: float
     end_s: float
     angle_deg: float
-    x_m: float  # half-way round
+    x_m: float  # where the walker is, half-way round
     y_m: float
 
 
@@ -63,7 +63,7 @@ class Script:
         self.spans: list[Span] = []
         self.turns: list[Turn] = []
         self.falls: list[Fall] = []
-        self.motion.add(Channel.TWIST, shapes.SMOOTH, -2, -1, person.outward * np.radians(person.toe_out_deg))
+        self.motion.add(Channel.HEADING, shapes.SMOOTH, -2, -1, person.outward * np.radians(person.toe_out_deg))
 
     def advance(self, end_s: float, gait: str) -> None:
         """Move the clock on, and label the time that passed."""

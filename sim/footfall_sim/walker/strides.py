@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from footfall_sim.walker import shapes
-from footfall_sim.walker.gaits import BEARING_DEG, GAITS, STYLES, Style
+from footfall_sim.walker.gaits import ACTIVITY_OF_GAIT, BEARING_DEG, GAITS, STYLES, Style
 from footfall_sim.walker.motion import Channel
 from footfall_sim.walker.person import Person
 from footfall_sim.walker.routes import Travel
@@ -41,33 +41,39 @@ def personal_style(person: Person, gait: str) -> Style:
 def travel(script: Script, piece: Travel, from_rest: bool, to_rest: bool) -> None:
     style = personal_style(script.person, piece.gait)
     progress = _progress(script, piece, style, from_rest, to_rest)
-    angle_rad = math.radians(piece.angle_deg)
-    bearing_rad = math.radians(BEARING_DEG.get(piece.gait, 0))
-    headings_rad = script.heading_rad + angle_rad * progress
-
-    # The chord of an arc points half-way round it.
-    chords_m = piece.length_m * progress * np.sinc(angle_rad * progress / (2 * np.pi))
-    centres_m = script.centre_m + chords_m * np.exp(1j * (script.heading_rad + bearing_rad + angle_rad * progress / 2))
+    headings_rad = script.heading_rad + math.radians(piece.angle_deg) * progress
+    centres_m = _along(script, piece, progress)
     heels_m = centres_m + 1j * script.person.outward * HALF_STANCE_WIDTH_M * np.exp(1j * headings_rad)
     slopes_rad = np.zeros(len(progress) - 1)
     if not piece.steps:  # a ramp tilts the foot until its top; treads are level
-        slopes_rad[:-1] = math.atan2(piece.rise_m, piece.length_m) * math.cos(bearing_rad)
+        slopes_rad[:-1] = math.atan2(piece.rise_m, piece.length_m) * math.cos(_bearing_rad(piece))
 
     effort = (np.diff(progress) * piece.length_m / style.length_m).clip(0.3, 1.15) ** 0.6
     timing = take_strides(script, piece.gait, style, effort)
     add, leave_s, strike_s = script.motion.add, timing.toe_off_s, timing.strike_s
-    add(Channel.X, shapes.TRAVEL, leave_s - 0.03, strike_s + 0.03, np.diff(heels_m).real)
-    add(Channel.Y, shapes.TRAVEL, leave_s - 0.03, strike_s + 0.03, np.diff(heels_m).imag)
+    carry = shapes.RUNNING_TRAVEL if ACTIVITY_OF_GAIT[piece.gait] == "run" else shapes.TRAVEL
+    add(Channel.X, carry, leave_s - 0.03, strike_s + 0.03, np.diff(heels_m).real)
+    add(Channel.Y, carry, leave_s - 0.03, strike_s + 0.03, np.diff(heels_m).imag)
     climb = shapes.EARLY if piece.rise_m > 0 else shapes.LATE
     add(Channel.Z, climb, leave_s - 0.02, strike_s + 0.02, piece.rise_m * np.diff(progress))
     add(Channel.HEADING, shapes.SMOOTH, leave_s - 0.03, strike_s + 0.03, np.diff(headings_rad))
     add(Channel.SLOPE, shapes.SMOOTH, leave_s, strike_s, np.diff(slopes_rad, prepend=0))
 
     if piece.is_turn:
-        middle = np.interp(0.5, progress, heels_m) - 1j * script.person.outward * HALF_STANCE_WIDTH_M
-        middle -= complex(*script.person.lever_m[:2])
+        middle = complex(_along(script, piece, np.array(0.5)))
         script.turns.append(Turn(float(leave_s[0]), script.time_s, piece.angle_deg, middle.real, middle.imag))
     script.centre_m, script.heading_rad = centres_m[-1], headings_rad[-1]
+
+
+def _bearing_rad(piece: Travel) -> float:
+    return math.radians(BEARING_DEG.get(piece.gait, 0))
+
+
+def _along(script: Script, piece: Travel, progress: np.ndarray) -> np.ndarray:
+    """Points of the piece's arc, as x + iy. A chord points half-way round its arc."""
+    half_rad = math.radians(piece.angle_deg) * progress / 2
+    chords_m = piece.length_m * progress * np.sinc(half_rad / np.pi)
+    return script.centre_m + chords_m * np.exp(1j * (script.heading_rad + _bearing_rad(piece) + half_rad))
 
 
 def _progress(script: Script, piece: Travel, style: Style, from_rest: bool, to_rest: bool) -> np.ndarray:
@@ -91,12 +97,13 @@ def take_strides(script: Script, gait: str, style: Style, effort: np.ndarray) ->
 
     ends_s = script.time_s + np.column_stack([rest_s, push_s, swing_s, landing_s]).cumsum().reshape(-1, 4)
     timing = Timing(ends_s[:, 0] - rest_s, *ends_s.T)
-    _roll_over(script, timing, push_rad, strike_rad)
+    _roll_over(script, timing, push_rad, strike_rad, creep=0.03 + 55 * squash_m)
     _sway(script, timing, sway_rad)
 
     add = script.motion.add
     add(Channel.PITCH, shapes.DROOP, timing.toe_off_s - 0.03, timing.strike_s + 0.1 * swing_s, -droop_rad)
-    add(Channel.Z, shapes.EARLY_HUMP, timing.toe_off_s - 0.04, timing.strike_s + 0.1 * swing_s, lift_m)
+    arch = shapes.EARLY_HUMP if ACTIVITY_OF_GAIT[gait] == "walk" else shapes.DROOP
+    add(Channel.Z, arch, timing.toe_off_s - 0.03, timing.strike_s + 0.02, lift_m)
     add(Channel.Z, shapes.HUMP, timing.strike_s, timing.flat_s + rest_s + 0.6 * push_s, -squash_m)
     for channel in (Channel.ROLL, Channel.TWIST):  # a loaded foot wobbles
         wobble_rad = 20 * squash_m * script.rng.normal(size=len(effort))
@@ -114,19 +121,23 @@ def take_strides(script: Script, gait: str, style: Style, effort: np.ndarray) ->
     return timing
 
 
-def _roll_over(script: Script, timing: Timing, push_rad: np.ndarray, strike_rad: np.ndarray) -> None:
-    """Three lobes of pitch rate. They overlap, so that the rate crosses zero steeply as a real foot's does."""
+def _roll_over(script: Script, timing: Timing, push_rad: np.ndarray, strike_rad: np.ndarray, creep: np.ndarray) -> None:
+    """Three lobes of pitch rate. They overlap, so that the rate crosses zero steeply as a real foot's does.
+
+    A share of the roll, `creep`, goes on through the stance: a walking foot is never quite still.
+    """
     start_s, heel_off_s, toe_off_s, strike_s, flat_s = timing
     add, push_s = script.motion.add, toe_off_s - heel_off_s
-    creep_rad = 0.015 * push_rad  # the heel starts to rise as soon as the foot is flat
-    add(Channel.PITCH, shapes.LATE, start_s, toe_off_s, creep_rad)
+    creep_rad, settle_rad = 0.7 * creep * push_rad, creep * strike_rad
+    add(Channel.PITCH, shapes.SWING, start_s - 0.02, toe_off_s, creep_rad)
     add(Channel.PITCH, shapes.PUSH_OFF, heel_off_s - 0.05 * push_s, toe_off_s + 0.2 * push_s, push_rad - creep_rad)
     add(Channel.PITCH, shapes.SWING, toe_off_s + 0.06 * push_s, strike_s + 0.02, strike_rad - push_rad)
-    add(Channel.PITCH, shapes.SLAP, strike_s - 0.015, flat_s + 0.015, -strike_rad)
+    add(Channel.PITCH, shapes.SLAP, strike_s - 0.015, flat_s + 0.015, settle_rad - strike_rad)
+    add(Channel.PITCH, shapes.SWING, strike_s, flat_s + 0.05, -settle_rad)
 
     leaving_m, landing_m = script.pivot_for(push_rad), script.pivot_for(strike_rad)
     before_m = np.concatenate([[script.pivot_m], landing_m[:-1]])
-    add(Channel.PIVOT, shapes.SMOOTH, start_s - 0.01, heel_off_s + 0.2 * push_s, leaving_m - before_m)
+    add(Channel.PIVOT, shapes.SMOOTH, start_s - 0.02, start_s + 0.05, leaving_m - before_m)
     add(Channel.PIVOT, shapes.LATE, toe_off_s, strike_s, landing_m - leaving_m)
     script.pivot_m = float(landing_m[-1])
 

@@ -53,7 +53,9 @@ class Walk:
         footfalls = self._timed_footfalls.copy()
         channels = self._motion.at(footfalls["t_s"])
         footfalls["position_m"] = self._track(channels)[0]
-        footfalls["heading_deg"] = np.degrees(channels[Channel.HEADING, 0])
+        footfalls["heading_deg"] = (
+            np.degrees(channels[Channel.HEADING, 0]) - self.person.outward * self.person.toe_out_deg
+        )
         places_m = np.vstack([np.zeros(3), footfalls["position_m"]])
         footfalls["length_m"] = np.linalg.norm(np.diff(places_m[:, :2], axis=0), axis=1)
         for first in range(0, len(footfalls), 256):
