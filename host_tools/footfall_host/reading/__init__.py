@@ -1,44 +1,68 @@
-"""One reader for every command: other loggers' tables, and our own raw logs."""
+"""One reader for every command: other loggers' tables, and our own raw logs.
+
+A table passes through these modules in turn:
+
+    containers   bytes of a file, or of each file in a zip or folder
+    text         blocks of lines
+    table        columns of numbers (dialects, layout, cells)
+    channels     which columns are whose acceleration and gyro (names, formats, columns)
+    timeline     seconds, and sensors merged by time (clocks)
+    conversion   SI units, refusals and warnings (units, motion, quality)
+"""
 
 import os
 from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from footfall_host.errors import FootfallError
+from footfall_host.reading.assembly import read_tables
+from footfall_host.reading.containers import PACKED_EXTENSIONS, TABLE_EXTENSIONS
 from footfall_host.reading.options import ReadOptions, add_reading_arguments, reading_options
-from footfall_sim.recording import COLUMNS, Recording
+from footfall_sim.recording import Recording
 
 __all__ = ["ReadOptions", "add_reading_arguments", "open_recording", "reading_options", "recording_name"]
 
-EXTENSIONS = {".gz", ".bz2", ".xz", ".zip", ".csv", ".tsv", ".txt", ".dat", ".log"}
+EXTENSIONS = TABLE_EXTENSIONS | PACKED_EXTENSIONS | {".zip", ".ffl"}
+NO_OPTIONS = ReadOptions()
 
 
 def recording_name(path: str | os.PathLike[str]) -> str:
     """The file's name without its extensions. Other dots stay, as in walk-2026.12.01."""
     name = Path(os.path.abspath(path))
-    while name.suffix.lower() in EXTENSIONS:
-        name = name.with_suffix("")
-    return name.name
+    while name.suffix.lower() in EXTENSIONS and name.stem.strip("."):
+        name = name.with_name(name.stem)
+    if name.suffix[1:].isalpha() and name.stem.strip(".") and name.name == Path(path).name and not Path(path).is_dir():
+        return name.stem
+    return name.name or "recording"
 
 
-def open_recording(path: str | os.PathLike[str], options: ReadOptions = ReadOptions()) -> Recording:  # noqa: B008
-    import gzip
-    import itertools
+def open_recording(path: str | os.PathLike[str], options: ReadOptions = NO_OPTIONS) -> Recording:
+    """Decides how to read a file, zip or folder from its head. The samples are read as they are asked for.
+
+    Raises FootfallError, here or from `chunks`, with a message that starts with the path.
+    """
+    from footfall_host.logs import is_board_log, read_log
+
+    path = Path(path)
+    if os.access(path, os.R_OK) and is_board_log(path):
+        return read_log(path).recording()
+    with _blaming(path):
+        recording = read_tables(path, options)
 
     def chunks() -> Iterator[np.ndarray]:
-        with (gzip.open if str(path).endswith(".gz") else open)(path, "rt") as text:
-            if text.readline().strip() != ",".join(COLUMNS):
-                raise FootfallError(f"{path}: the columns must be {','.join(COLUMNS)}.")
-            origin = None
-            while lines := list(itertools.islice(text, 8192)):
-                rows = np.loadtxt(lines, delimiter=",", ndmin=2)
-                if origin is None:
-                    origin = rows[0, 0]
-                    if np.linalg.norm(rows[0, 1:4]) < 1:
-                        rows[0, 1:] = rows[1, 1:]
-                rows[:, 0] -= origin
-                yield rows
+        with _blaming(path):
+            yield from recording.chunks()
 
-    return Recording(chunks)
+    return replace(recording, chunks=chunks)
+
+
+@contextmanager
+def _blaming(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except FootfallError as error:
+        raise FootfallError(f"{path}: {error}") from None

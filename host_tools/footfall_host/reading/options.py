@@ -3,10 +3,14 @@
 import argparse
 from dataclasses import dataclass, fields
 
+from footfall_host.errors import FootfallError
+from footfall_host.reading.formats import ACCEL, GYRO, TIME, UNITS
+from footfall_host.reading.names import unit_named
+
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """Settles what a file leaves open. Each field is the flag of the same name; None leaves it to the reader."""
+    """Settles what a file leaves open. Each field stands for a flag; None leaves it to the reader."""
 
     rate_hz: float | None = None
     columns: str | None = None
@@ -16,6 +20,26 @@ class ReadOptions:
     gyro_unit: str | None = None
     accel_range_g: float | None = None
     gyro_range_dps: float | None = None
+
+    def __post_init__(self) -> None:
+        for flag, number in (
+            ("--rate", self.rate_hz),
+            ("--accel-range", self.accel_range_g),
+            ("--gyro-range", self.gyro_range_dps),
+        ):
+            if number is not None and not 0.01 <= number <= 100_000:
+                raise FootfallError(f"{flag} cannot be {number:g}. Give a number from 0.01 to 100000.")
+        for field, quantity in (("time_unit", TIME), ("accel_unit", ACCEL), ("gyro_unit", GYRO)):
+            if (text := getattr(self, field)) is not None:
+                known = [name for name, unit in UNITS.items() if unit.quantity == quantity]
+                unit = text if text in known else unit_named(text)
+                if unit not in known:
+                    raise FootfallError(
+                        f"--{field.replace('_', '-')} cannot be {text!r}. Give one of {', '.join(known)}."
+                    )
+                object.__setattr__(self, field, unit)
+        if (self.accel_unit and self.accel_range_g) or (self.gyro_unit and self.gyro_range_dps):
+            raise FootfallError("a range is for raw counts, which have no unit. Give the unit or the range, not both.")
 
 
 def add_reading_arguments(parser: argparse.ArgumentParser) -> None:

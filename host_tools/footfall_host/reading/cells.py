@@ -1,0 +1,117 @@
+"""Cells to numbers, however a logger or a spreadsheet spelled them."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import numpy as np
+
+Parser = Callable[[Sequence[str]], np.ndarray]  # a column's cells to floats, NaN where one is unreadable
+
+LONGEST_CELL = 64
+NUMBER = re.compile(
+    r"(?P<bracket>\()?(?P<sign>[-+])?(?P<digits>[.,]?\d+(?:[.,' ]\d+)*\.?)(?P<exponent>[eE][-+]?\d+)?"
+    r"(?P<minus>-)?(?(bracket)\))"
+    r"(?: ?(?i:[mnμu]?s|m?g|m/s\^?2|m?dps|(?:deg|°|rad)/s))?"
+)
+TIME_OF_DAY = re.compile(r"(?<![\d:+])(\d\d?):(\d\d?)(?::(\d\d?))?(?:([.,:])(\d{1,9}))?(?: ?([AaPp])\.?[Mm])?")
+GROUPED = {mark: re.compile(rf"[1-9]\d{{0,2}}(?:[{mark}' ]\d{{3}})+") for mark in ".,"}
+OTHER_MARK = {".": ",", ",": "."}
+
+
+def match_number(cell: str) -> re.Match[str] | None:
+    cell = cell.strip()
+    if len(cell) > LONGEST_CELL:
+        return None
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFKC", cell).replace("−", "-").replace("–", "-").replace("’", "'")
+    return NUMBER.fullmatch(cell)
+
+
+def count_numbers(cells: Sequence[str]) -> int:
+    return sum(match_number(cell) is not None for cell in cells)
+
+
+def choose_parsers(columns: Sequence[Sequence[str]]) -> list[Parser]:
+    """A parser for each column, given its first cells.
+
+    1,234 is a thousand or one and a bit. Cells such as 0,5 settle that, in the same column or else in the others.
+    """
+    digits = [[found["digits"] for found in map(match_number, cells) if found] for cells in columns]
+    marks = [_decimal_mark(column) for column in digits]
+    usual = max(".,", key=marks.count) if any(marks) else _mark_of_undecided(digits)
+    return [
+        parse_times if _holds_times(cells) else partial(parse_numbers, decimal_mark=mark or usual)
+        for cells, mark in zip(columns, marks, strict=True)
+    ]
+
+
+def _decimal_mark(column: Sequence[str]) -> str | None:
+    votes = []
+    for digits in column:
+        mark = max(".,", key=digits.rfind)
+        if mark in digits and not GROUPED[mark].fullmatch(digits) and digits.count(mark) == 1:
+            votes.append(mark)
+    return max(".,", key=votes.count) if votes else None
+
+
+def _mark_of_undecided(columns: Sequence[Sequence[str]]) -> str:
+    """Every mark has three digits after it. Beside plain integers, as in 1,694 and 435, it groups thousands."""
+    for mark in ".,":
+        marked = [column for column in columns if any(mark in digits for digits in column)]
+        if marked:
+            groups = any(digits.count(mark) != 1 for column in marked for digits in column)
+            return OTHER_MARK[mark] if groups else mark
+    return "."
+
+
+def _holds_times(cells: Sequence[str]) -> bool:
+    return sum(":" in cell for cell in cells) > len(cells) / 2
+
+
+def parse_numbers(cells: Sequence[str], decimal_mark: str) -> np.ndarray:
+    plain = cells
+    if decimal_mark == ",":
+        plain = "\n".join(cells).replace(".", "'").replace(",", ".").split("\n")
+    try:
+        numbers = np.fromiter(map(float, plain), float, len(cells))
+    except ValueError:
+        numbers = np.array([_number(*spellings, decimal_mark) for spellings in zip(plain, cells, strict=False)])
+    numbers[~(np.abs(numbers) < 1e20)] = np.nan  # nanoseconds since 1970 are the largest that mean anything
+    return numbers
+
+
+def _number(plain: str, cell: str, decimal_mark: str) -> float:
+    try:
+        return float(plain) if plain else math.nan
+    except ValueError:
+        found = match_number(cell)
+    if not found:
+        return math.nan
+    whole, _, fraction = found["digits"].partition(decimal_mark)
+    if GROUPED[OTHER_MARK[decimal_mark]].fullmatch(whole):
+        whole = re.sub(r"\D", "", whole)
+    try:
+        number = float(f"{whole}.{fraction}{found['exponent'] or ''}")
+    except ValueError:
+        return math.nan
+    return -number if found["bracket"] or found["minus"] or found["sign"] == "-" else number
+
+
+def parse_times(cells: Sequence[str]) -> np.ndarray:
+    """Seconds since midnight. Midnight is a wrap like any other, so the order of day and month never matters."""
+    return np.fromiter(map(_time_of_day, cells), float, len(cells))
+
+
+def _time_of_day(cell: str) -> float:
+    found = TIME_OF_DAY.search(cell)
+    if not found:
+        return math.nan
+    first, second, third, mark, fraction, half = found.groups()
+    part = 0.0 if not mark else int(fraction) / 1000 if mark == ":" else int(fraction) / 10 ** len(fraction)
+    if mark and third is None:  # a spreadsheet's 48:45.8
+        return int(first) * 60 + int(second) + part
+    hours = int(first) % 12 + 12 * (half in "Pp") if half else int(first)
+    return hours * 3600 + int(second) * 60 + int(third or 0) + part

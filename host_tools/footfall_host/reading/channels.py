@@ -1,0 +1,203 @@
+"""Finds each sensor's acceleration and gyro among the columns, rows and files, and picks the ones to read."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import PurePosixPath
+
+from footfall_host.errors import FootfallError
+from footfall_host.reading.columns import advice
+from footfall_host.reading.formats import ACCEL, COUNTER, GRAVITY, GYRO, SENSOR, TIME, WITHOUT_GRAVITY
+from footfall_host.reading.names import Meaning, squash, title_meaning
+from footfall_host.reading.notes import Notes, quoted
+from footfall_host.reading.options import ReadOptions
+from footfall_host.reading.table import Selection, Table
+
+MOST_SENSORS = 32
+
+
+@dataclass(frozen=True)
+class Channel:
+    """Three columns that hold one quantity of one sensor."""
+
+    table: Table
+    quantity: str | None
+    columns: tuple[int, ...]
+    unit: str | None
+    sensor: str
+    rank: int
+    selection: Selection | None = None
+
+
+@dataclass(frozen=True)
+class Channels:
+    accel: Channel
+    gyro: Channel
+    gravity: Channel | None  # to add to an acceleration that lacks it
+
+
+def choose_channels(tables: Sequence[Table], options: ReadOptions, notes: Notes) -> Channels:
+    found = [channel for table in tables for channel in _table_channels(table, options, len(tables) > 1)]
+    for quantity in (ACCEL, GYRO):
+        if not any(channel.quantity == quantity for channel in found):
+            raise FootfallError(_why_missing(quantity, found, tables))
+    own = _one_sensor(_told_apart_by_file(found), options, notes)
+    accel, gyro, gravity = (
+        min(
+            (channel for channel in own if channel.quantity == quantity), key=lambda channel: channel.rank, default=None
+        )
+        for quantity in (ACCEL, GYRO, GRAVITY)
+    )
+    assert accel and gyro
+    # Gravity added back is as good as the total, and better than an uncalibrated reading.
+    linear = next((channel for channel in own if channel.quantity == ACCEL and _lacks_gravity(channel)), None)
+    if gravity and linear and accel.rank > 0:
+        return Channels(linear, gyro, gravity)
+    return Channels(accel, gyro, None)
+
+
+def _lacks_gravity(channel: Channel) -> bool:
+    return channel.rank >= WITHOUT_GRAVITY - 1
+
+
+def _table_channels(table: Table, options: ReadOptions, one_of_several: bool) -> list[Channel]:
+    channels = _by_sensor_column(table, _triples(table), options)
+    stem = PurePosixPath(table.source.name).name.partition(".csv")[0].removesuffix(".txt")
+    title = title_meaning(stem)
+    if squash(stem) == table.format.gravity_apart:
+        title = replace(title, rank=WITHOUT_GRAVITY)
+    if len({channel.columns for channel in channels}) == 1 and title.quantity:  # one file a quantity
+        channels = [_described(channel, title, one_of_several) for channel in channels]
+    return [channel for channel in channels if channel.quantity]
+
+
+def _described(channel: Channel, title: Meaning, take_sensor: bool) -> Channel:
+    """Adds what a file's name, or a row's label, says of bare x, y and z columns."""
+    if channel.quantity not in (None, title.quantity) and (channel.quantity, title.quantity) != (ACCEL, GRAVITY):
+        return channel
+    sensor = channel.sensor or (title.sensor if take_sensor else "")
+    return replace(channel, quantity=title.quantity, rank=channel.rank + title.rank, sensor=sensor)
+
+
+def _triples(table: Table) -> list[Channel]:
+    groups: dict[tuple[str | None, str, int], list[list[int]]] = defaultdict(lambda: [[], [], []])
+    for column, meaning in enumerate(table.meanings):
+        if meaning.axis is not None and any(cell.strip() for cell in table.head_cells(column)):
+            groups[meaning.quantity, meaning.sensor, meaning.rank][meaning.axis].append(column)
+    channels = []
+    for (quantity, sensor, rank), axes in groups.items():
+        triples = list(zip(*axes, strict=False))
+        for number, columns in enumerate(triples, 1):
+            units = {table.meanings[column].unit for column in columns} - {None}
+            if len(units) > 1 and quantity:
+                titles = ", ".join(map(table.title, columns))
+                raise FootfallError(f"the columns {titles} differ in their units. Convert them to one unit.")
+            name = f"{sensor}{number}" if len(triples) > 1 else sensor
+            channels.append(Channel(table, quantity, columns, next(iter(units), None), name, rank))
+    return channels
+
+
+def _by_sensor_column(table: Table, channels: list[Channel], options: ReadOptions) -> list[Channel]:
+    """Splits the rows by the column, if any, that says which device or quantity each belongs to."""
+    choices = []
+    for column, meaning in enumerate(table.meanings):
+        if meaning.quantity == SENSOR:
+            counts = Counter(cell.strip() for cell in table.head_cells(column))
+            del counts[""]
+            values = [value for value, count in counts.items() if count > max(1, counts.total() / 100)]
+            if 0 < len(values) <= MOST_SENSORS and len(counts) < counts.total() / 2:
+                choices.append((column, values))
+    if not choices:
+        return channels
+    column, values = max(choices, key=lambda choice: len(choice[1]))
+    if options.sensor and not options.sensor.isdecimal() and not _matches(options.sensor, values):
+        values = [*values, options.sensor] if len(values) == 1 else values  # its rows may come after the first's
+    split = []
+    for channel in channels:
+        for value in values:
+            selected = replace(channel, selection=Selection(column, value, len(values) > 1 or bool(options.sensor)))
+            if channel.quantity is None:
+                split.append(_described(selected, title_meaning(value), take_sensor=True))
+            elif len(values) > 1 or options.sensor:
+                split.append(replace(selected, sensor=f"{channel.sensor} {value}".strip()))
+            else:
+                split.append(selected)
+    return split
+
+
+def _told_apart_by_file(channels: list[Channel]) -> list[Channel]:
+    """Where files hold the same thing, each file, or each folder, is a sensor."""
+
+    def clash(named: list[Channel]) -> bool:
+        return len({(channel.quantity, channel.sensor, channel.rank) for channel in named}) < len(named)
+
+    for name_of in (lambda path: "", lambda path: "/".join(path.parts[:-1]), str):
+        named = [
+            replace(channel, sensor=f"{name_of(PurePosixPath(channel.table.source.name))} {channel.sensor}".strip())
+            for channel in channels
+        ]
+        if not clash(named):
+            break
+    return named
+
+
+def _one_sensor(channels: list[Channel], options: ReadOptions, notes: Notes) -> list[Channel]:
+    accels, gyros = (
+        list(dict.fromkeys(channel.sensor for channel in channels if channel.quantity == quantity))
+        for quantity in (ACCEL, GYRO)
+    )
+    whole = [sensor for sensor in accels if sensor in gyros]
+    if not whole and len(accels) == len(gyros) == 1:  # two chips, each under its own name
+        return channels
+    if not whole:
+        raise FootfallError(
+            f"it is unclear which of the accelerometers ({_listed(accels)}) goes with which gyro ({_listed(gyros)}). "
+            "Name the columns with --columns ax=NAME,ay=NAME,... or give a folder with one sensor's files."
+        )
+    chosen = _matches(options.sensor, whole) if options.sensor else whole
+    if len(whole) == 1 and not whole[0]:
+        chosen = whole  # a flag meant for another file of the batch
+    if len(chosen) != 1:
+        asked = f"--sensor {quoted(options.sensor)} does not pick one of its sensors" if options.sensor else ""
+        timed = any(meaning.quantity in (TIME, COUNTER) for meaning in channels[0].table.meanings) or options.rate_hz
+        raise FootfallError(
+            f"{asked or f'it holds {len(whole)} sensors'}: {_listed(whole)}. Choose one with --sensor NAME, by its "
+            f"name, a part of it, or its place in that list.{'' if timed else ' It has no times, so add --rate HZ.'}"
+        )
+    if len(whole) > 1:
+        notes.assume(f"The sensor is {quoted(chosen[0])}, of {_listed(whole)}.")
+    return [channel for channel in channels if channel.sensor == chosen[0]]
+
+
+def _matches(wanted: str, sensors: list[str]) -> list[str]:
+    exact = [sensor for sensor in sensors if squash(sensor) == squash(wanted)]
+    placed = [sensor for place, sensor in enumerate(sensors, 1) if str(place) == wanted]
+    return exact or placed or [sensor for sensor in sensors if squash(wanted) in squash(sensor)]
+
+
+def _listed(sensors: Sequence[str]) -> str:
+    return ", ".join(quoted(sensor or "unnamed") for sensor in sensors[:MOST_SENSORS])
+
+
+def _why_missing(quantity: str, found: list[Channel], tables: Sequence[Table]) -> str:
+    table = max(tables, key=lambda table: table.width)
+    if any(channel.quantity == ACCEL and _lacks_gravity(channel) for channel in found) and len(found) == 1:
+        return (
+            "its acceleration has had gravity removed, and it has no gyro. Tracking needs both raw: give the whole "
+            "export, as a zip or folder, or record in a mode that keeps the raw acceleration and gyro."
+        )
+    named = [meaning for meaning in table.meanings if meaning.quantity == quantity]
+    if found or named:
+        missing = "gyro" if quantity == GYRO else "acceleration"
+        lack = f"no {missing} data" if not named else f"no {missing} data on one or more of x, y and z"
+        return (
+            f"it has {lack}, and tracking needs both an accelerometer and a gyro. If each has its own file, give "
+            "their folder or zip. If the columns have unusual names, say which they are with --columns."
+        )
+    if table.width < 6:
+        return (
+            f"it has only {table.width} columns, so no gyro or no acceleration, and tracking needs three of each. "
+            "If each has its own file, give their folder or zip."
+        )
+    cause = "its header names no acceleration or gyro columns" if table.layout.header else "it has no header"
+    return f"{cause}. {advice(table)}"

@@ -1,0 +1,174 @@
+"""Decides what keeps a table's time: a column of times, a counter, or the rows themselves."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from footfall_host.errors import FootfallError
+from footfall_host.reading import formats
+from footfall_host.reading.formats import COUNTER, TIME, UNITS
+from footfall_host.reading.names import squash
+from footfall_host.reading.notes import Notes
+from footfall_host.reading.options import ReadOptions
+from footfall_host.reading.table import Selection, Table
+
+# A span of a thousand, so that just one of s, ms, us and ns fits.
+PLAUSIBLE_HZ = (4.0, 4000.0)
+COARSEST_STAMP_S = 1.5
+DECIDING_ROWS = 2000
+ASK_FOR_RATE = "Give the sample rate with --rate HZ."
+
+
+@dataclass(frozen=True)
+class Clock:
+    column: int | None  # None counts rows
+    tick_s: float
+    period_s: float  # the usual time between samples
+    stamp_s: float = 0.0  # where samples are stamped in batches, the usual time between batches
+
+
+@dataclass(frozen=True)
+class _Steps:
+    usual: float
+    batch: float  # 0 where each sample has its own stamp
+    counts_rows: bool
+
+
+def usual_step(steps: np.ndarray) -> float:
+    """The time between samples, unmoved by repeats, gaps, and stamps rounded to a coarser tick."""
+    steps = steps[steps > 0]
+    if not len(steps):
+        return 0.0
+    middle = np.quantile(steps, 0.5, method="lower")
+    shorter = np.quantile(steps, 0.2, method="lower")
+    if np.mean(np.abs(steps / shorter - np.round(steps / shorter)) < 0.02) > 0.98 and middle < 3.1 * shorter:
+        middle = shorter  # whole periods: the longer steps are lost samples
+    return float(steps[(steps > 0.4 * middle) & (steps < 1.6 * middle)].mean())
+
+
+def choose_clock(
+    table: Table, readings: Sequence[int], selection: Selection | None, options: ReadOptions, notes: Notes
+) -> Clock:
+    """The clock for the readings in those columns."""
+    rows = np.isfinite(table.head(readings, selection)).any(axis=1) | (not table.sparse)
+
+    def steps_of(column: int) -> _Steps | None:
+        return _steps(table.head([column], selection)[rows, 0], table.title(column))
+
+    fine: list[tuple[Clock, str]] = []
+    coarse: list[tuple[Clock, str]] = []
+    counters = [column for column, meaning in enumerate(table.meanings) if meaning.quantity == COUNTER]
+    trouble = "it has no column of times."
+    stated_hz = _stated_rate(table)
+    for column in time_columns(table, readings):
+        steps = steps_of(column)
+        ticks = _possible_ticks(table, column, options)
+        if steps is None:
+            trouble = f"the times in column {table.title(column)} do not advance; a spreadsheet may have rounded them."
+            continue
+        if steps.counts_rows and len(ticks) > 1:
+            counters.append(column)
+            trouble = f"column {table.title(column)} goes up by one a row: a counter, or else --time-unit ms."
+            continue
+        tick_s = _choose_tick(ticks, steps, options.rate_hz or stated_hz)
+        if tick_s is None or steps.batch * tick_s > COARSEST_STAMP_S:
+            trouble = f"the times in column {table.title(column)} are too coarse, or in no unit that --time-unit takes."
+            continue
+        clock = Clock(column, tick_s, steps.usual * tick_s, steps.batch * tick_s)
+        reason = ", judging by its steps (--time-unit changes that)" if len(ticks) > 1 else ""
+        sentence = f"Time is column {table.title(column)}, in {_tick_name(tick_s)}{reason}"
+        (coarse if steps.batch else fine).append((clock, sentence))
+
+    rate_hz = options.rate_hz or stated_hz
+    if fine:
+        clock, sentence = fine[0]
+        notes.assume(f"{sentence}: {1 / clock.period_s:.4g} Hz.")
+        if options.rate_hz and abs(options.rate_hz * clock.period_s - 1) > 0.03:
+            notes.warn(
+                f"--rate {options.rate_hz:g} was not used, as the file's own times give {1 / clock.period_s:.4g} Hz. "
+                "If they are wrong, add --columns t=none."
+            )
+        return clock
+    counter = next(filter(None, (_counter(column, steps_of(column), rate_hz) for column in counters)), None)
+    if coarse and not counter and not options.rate_hz:
+        clock, sentence = min(coarse, key=lambda choice: choice[0].stamp_s)
+        notes.assume(
+            f"{sentence}. It stamps samples in batches, so they were spread evenly at about "
+            f"{1 / clock.period_s:.3g} Hz (--rate sets the rate instead)."
+        )
+        return clock
+    if not rate_hz:
+        raise FootfallError(f"{trouble} {ASK_FOR_RATE}")
+    origin = "--rate" if options.rate_hz else "the text above the table"
+    counted = (
+        f"column {table.title(counter.column)} counts the samples" if counter and counter.column is not None else ""
+    )
+    notes.assume(f"The rate is {rate_hz:g} Hz, from {origin}, and {counted or 'no sample is missing between rows'}.")
+    return counter or Clock(None, 1 / rate_hz, 1 / rate_hz)
+
+
+def time_columns(table: Table, readings: Sequence[int]) -> list[int]:
+    """Best first: numbers before dates, and where each sensor has its own times, those just before its readings."""
+    columns = [column for column, meaning in enumerate(table.meanings) if meaning.quantity == TIME]
+    first_reading = next(column for column, meaning in enumerate(table.meanings) if meaning.axis is not None)
+    own = [column for column in columns if first_reading < column < min(readings)][-1:]
+    return own + sorted(set(columns) - set(own), key=lambda column: (_is_date(table, column), column))
+
+
+def _is_date(table: Table, column: int) -> bool:
+    return any(":" in cell for cell in table.head_cells(column)[:50])
+
+
+def _steps(stamps: np.ndarray, title: str) -> _Steps | None:
+    steps = np.diff(stamps[np.isfinite(stamps)][:DECIDING_ROWS])
+    rising, falling = np.sum(steps > 0), np.sum(steps < 0)
+    if falling > 5 and falling > 10 * rising and falling > len(steps) / 2:
+        raise FootfallError(f"column {title} runs backwards. Sort the rows with the oldest first.")
+    if not rising or falling > rising / 3 or len(steps) < len(stamps[:DECIDING_ROWS]) / 10:
+        return None
+    steps = steps[(steps >= 0) & (steps <= 10 * np.quantile(steps[steps > 0], 0.9, method="lower"))]
+    mean = float(steps.mean())
+    short = steps[steps < mean / 4]
+    # Short steps that are all alike are the true period, between long losses.
+    if len(short) > len(steps) / 5 and not 0 < 0.9 * np.quantile(short, 0.9) < np.quantile(short, 0.1):
+        return _Steps(mean, float(np.median(steps[steps >= mean / 4])), False)
+    return _Steps(usual_step(steps), 0.0, bool(np.mean(steps == 1) > 0.5 and np.all(steps % 1 == 0)))
+
+
+def _possible_ticks(table: Table, column: int, options: ReadOptions) -> list[float]:
+    if _is_date(table, column):
+        return [1.0]
+    if unit := options.time_unit or table.meanings[column].unit:
+        return [UNITS[unit].in_si]
+    known = [tick_s for name, tick_s in table.format.ticks_s if name == squash(table.names[column])]
+    return known or [1.0, 1e-3, 1e-6, 1e-9]
+
+
+def _choose_tick(ticks: list[float], steps: _Steps, rate_hz: float | None) -> float | None:
+    if len(ticks) == 1:
+        return ticks[0]
+    if rate_hz:  # which also settles a tick that is no unit
+        for tick_s in (*ticks, 1e-4, 1e-5, 1 / 32768):
+            if abs(steps.usual * tick_s * rate_hz - 1) < 0.03:
+                return tick_s
+    return next((tick_s for tick_s in ticks if PLAUSIBLE_HZ[0] <= 1 / (steps.usual * tick_s) < PLAUSIBLE_HZ[1]), None)
+
+
+def _tick_name(tick_s: float) -> str:
+    names = [name for name, unit in UNITS.items() if unit.quantity == TIME and unit.in_si == tick_s]
+    return names[0] if names else f"ticks of {tick_s * 1000:.3g} ms"
+
+
+def _counter(column: int, steps: _Steps | None, rate_hz: float | None) -> Clock | None:
+    if not rate_hz or steps is None or steps.batch or steps.usual != 1:
+        return None
+    return Clock(column, 1 / rate_hz, 1 / rate_hz)
+
+
+def _stated_rate(table: Table) -> float | None:
+    rates = {
+        float(number.replace(",", ".")) * (1000 if kilo else 1)
+        for number, kilo in formats.STATED_RATE.findall(table.layout.preamble)
+    }
+    return (rates.pop() or None) if len(rates) == 1 else None

@@ -1,0 +1,134 @@
+"""Bytes from a plain or compressed file, or from each table in a zip or folder. Nothing is unpacked to disk."""
+
+import bz2
+import gzip
+import itertools
+import lzma
+import os
+import zipfile
+import zlib
+from collections.abc import Generator, Iterator
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+from footfall_host.errors import FootfallError
+from footfall_host.reading import limits
+from footfall_host.reading.notes import Notes, quoted
+
+BLOCK_BYTES = 2**18
+TABLE_EXTENSIONS = {".csv", ".tsv", ".txt", ".dat", ".log", ".tab", ".prn"}
+PACKED_EXTENSIONS = {".gz", ".bz2", ".xz"}
+UNPACKERS: dict[bytes, Any] = {b"\x1f\x8b\x08": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ\x00": lzma.open}
+ZIP_MAGICS = (b"PK\x03\x04", b"PK\x05\x06")
+SPREADSHEET = "this is a spreadsheet. Save it as CSV, and give that file."
+# zipfile reports damage, passwords and unknown methods with all of these.
+DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, OSError, RuntimeError, ValueError, OverflowError)
+
+
+@dataclass
+class Source:
+    """One file's bytes, which can be read any number of times."""
+
+    path: Path
+    name: str  # within its zip or folder, else the file's own
+    member: zipfile.ZipInfo | None = None
+    fraction_read: float = 0.0
+
+    def blocks(self, notes: Notes) -> Generator[bytes, None, None]:
+        try:
+            yield from self._blocks()
+        except EOFError:
+            notes.warn(f"The compressed file {quoted(self.name)} is cut short, so it was read as far as it goes.")
+        except DAMAGE as error:
+            raise _unreadable(error) from error
+
+    def _blocks(self) -> Iterator[bytes]:
+        with ExitStack() as stack:
+            stored: Any = stack.enter_context(self.path.open("rb"))
+            size = packed_size = self.path.stat().st_size
+            if self.member:
+                stored = stack.enter_context(stack.enter_context(zipfile.ZipFile(stored)).open(self.member))
+                size, packed_size = self.member.file_size, min(self.member.compress_size, packed_size)
+            _check_size(size, packed_size)
+            stream, start = stored, stored.peek(8)
+            for magic, unpack in UNPACKERS.items():
+                if start.startswith(magic):
+                    stream = stack.enter_context(unpack(stored))
+            total = 0
+            # read1 hands over all that precedes a cut, where read would lose the last block with it.
+            while block := stream.read1(BLOCK_BYTES):
+                total += len(block)
+                self.fraction_read = min(stored.tell() / max(size, 1), 1.0)
+                _check_size(total, packed_size * self.fraction_read)
+                yield block
+
+
+def find_sources(path: Path) -> list[Source]:
+    """The file itself, or the tables in a zip or folder."""
+    try:
+        if path.is_dir():
+            return _tables(_folder_sources(path), "folder")
+        if path.exists() and not path.is_file():
+            raise FootfallError("this is a pipe or a device. Save its output to a file, and give that file.")
+        with path.open("rb") as file:
+            start = file.read(8)
+        if start.startswith(b"\xd0\xcf\x11\xe0"):
+            raise FootfallError(SPREADSHEET)
+        return _tables(_zip_sources(path), "zip") if start.startswith(ZIP_MAGICS) else [Source(path, path.name)]
+    except (*DAMAGE, EOFError) as error:
+        raise _unreadable(error) from error
+
+
+def _folder_sources(folder: Path) -> Iterator[Source]:
+    for parent, folders, files in os.walk(folder):
+        folders[:] = sorted(name for name in folders if not name.startswith("."))
+        for path in (Path(parent, name) for name in files):
+            if path.is_file():
+                yield Source(path, path.relative_to(folder).as_posix())
+
+
+def _zip_sources(path: Path) -> Iterator[Source]:
+    with zipfile.ZipFile(path) as archive:
+        members = archive.infolist()
+    if {"[Content_Types].xml", "content.xml"} & {member.filename for member in members}:
+        raise FootfallError(SPREADSHEET)
+    for member in members:
+        if member.flag_bits & 1:
+            raise FootfallError("the zip needs a password. Unpack it, and give the folder.")
+        _check_size(member.file_size, member.compress_size)
+        if not member.filename.endswith("/"):
+            yield Source(path, member.filename.replace("\\", "/"), member)
+
+
+def _tables(found: Iterator[Source], container: str) -> list[Source]:
+    sources = list(itertools.islice(found, limits.FILES + 1))
+    if len(sources) > limits.FILES:
+        raise FootfallError(f"the {container} holds over {limits.FILES} files, the limit. Give one recording's files.")
+    tables = [source for source in sources if _is_table(PurePosixPath(source.name.lower()))]
+    if not tables:
+        raise FootfallError(f"the {container} holds no .csv, .tsv or .txt file. Export the recording as CSV.")
+    return sorted(tables, key=lambda source: source.name)
+
+
+def _is_table(name: PurePosixPath) -> bool:
+    if name.name.startswith(".") or "__macosx" in name.parts:
+        return False
+    return name.suffix in TABLE_EXTENSIONS | PACKED_EXTENSIONS
+
+
+def _check_size(unpacked_bytes: float, packed_bytes: float) -> None:
+    if unpacked_bytes > limits.UNPACKED_BYTES:
+        raise FootfallError(f"the data is over {limits.UNPACKED_BYTES >> 30} GiB, the limit. Split the recording.")
+    if unpacked_bytes > max(limits.PACKING_RATIO_FROM_BYTES, limits.PACKING_RATIO * packed_bytes):
+        raise FootfallError(
+            f"it unpacks to over {limits.PACKING_RATIO} times its size, the limit. "
+            "If it really is a recording, unpack it first."
+        )
+
+
+def _unreadable(error: Exception) -> FootfallError:
+    if isinstance(error, OSError) and error.filename:
+        return FootfallError(f"{error.strerror}. Check the path and try again.")
+    return FootfallError(f"the file is damaged ({quoted(str(error), 80)}). Copy or export it again.")
