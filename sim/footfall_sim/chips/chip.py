@@ -18,10 +18,12 @@ class Chip(ABC):
     """
 
     address: int
+    _fifo_port: int
 
     def __init__(self, motion: Motion, clock_error: float = 0.0) -> None:
         self.motion = motion
         self.clock_error = clock_error
+        self.rewinds_when_reset = False  # by the firmware, which does so at the start of each walk
         self.motion_began_s: float | None = None
         self.samples_taken = 0  # since the motion began
         self.samples_overwritten = 0
@@ -47,6 +49,10 @@ class Chip(ABC):
     def played_s(self, now_s: float) -> float:
         return 0.0 if self.motion_began_s is None else now_s - self.motion_began_s
 
+    @property
+    def at_fifo_port(self) -> bool:
+        return self._pointer == self._fifo_port
+
     def acknowledges(self, now_s: float) -> bool:
         if now_s < self._now_s:  # the board's clock has started again
             self._now_s = now_s
@@ -66,13 +72,13 @@ class Chip(ABC):
 
     def offer(self, limit: int, now_s: float) -> bytes:
         self._catch_up(now_s)
-        if self._pointer == self._fifo_port:
+        if self.at_fifo_port:
             return (bytes(self.fifo[:limit]) + self._empty_fifo_byte() * limit)[:limit]
         self._refresh_status()
         return bytes(self.registers[self._pointer :] + bytes(limit))[:limit]
 
     def consume(self, count: int) -> None:
-        if self._pointer == self._fifo_port:
+        if self.at_fifo_port:
             self._pop(count)
         else:
             self._after_reading(range(self._pointer, self._pointer + count))
@@ -103,6 +109,8 @@ class Chip(ABC):
     def _soft_reset(self, deaf_for_s: float = 0.0) -> None:
         self.power_cycle()
         self._deaf_until_s = self._now_s + deaf_for_s
+        if self.rewinds_when_reset:
+            self.rewind()
 
     def _fifo_started(self) -> None:
         self._begin_with_next_sample = self.motion_began_s is None
@@ -124,8 +132,6 @@ class Chip(ABC):
     def _accel_lag_s(self) -> float:
         """How far the filters leave the accelerometer behind the gyro. Their common delay is not simulated."""
         return 0.0
-
-    _fifo_port: int
 
     @abstractmethod
     def _load_defaults(self) -> None: ...

@@ -60,6 +60,13 @@ class I2cBus:
             raise OSError(errno.EIO, "EIO")
         return self.chip
 
+    def answers(self, address: int, now_s: float) -> bool:
+        try:
+            self.select(address, now_s)
+        except OSError:
+            return False
+        return True
+
     def offer(self, chip: Device, limit: int, now_s: float) -> bytes:
         """What a read would deliver. A read that wants more than this times out."""
         return chip.offer(limit, now_s)[: self._fail_after_bytes]

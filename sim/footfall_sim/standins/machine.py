@@ -10,6 +10,8 @@ from footfall_sim.standins.i2c_bus import BITS_PER_BYTE, Device, I2cBus
 PWRON_RESET = 1
 WDT_RESET = 3
 
+mem32: dict[int, int] = {}
+
 _I2C_TIMEOUT_S = 0.05
 _LONGEST_WATCHDOG_MS = 8388
 
@@ -99,7 +101,7 @@ class I2C:
         self._byte_s = BITS_PER_BYTE / freq
 
     def scan(self) -> list[int]:
-        return [address for address in range(0x08, 0x78) if self._answers(address)]
+        return [address for address in range(0x08, 0x78) if self._bus.answers(address, CLOCK.now_s)]
 
     def writeto_mem(self, address: int, register: int, data: Any) -> None:
         chip = self._select(address)
@@ -123,13 +125,6 @@ class I2C:
     def _select(self, address: int) -> Device:
         CLOCK.advance(_I2C_TIMEOUT_S if self._bus.data_line_held else self._byte_s)
         return self._bus.select(address, CLOCK.now_s)
-
-    def _answers(self, address: int) -> bool:
-        try:
-            self._select(address)
-        except OSError:
-            return False
-        return True
 
 
 class WDT:
