@@ -1,0 +1,75 @@
+// Stride length, cadence, speed and uncertainty over time.
+
+const GAIT_ROWS = [
+  { column: "travel_m", title: "<b>Stride length</b> (m)", unit: "m", leastSpan: 0.6, domain: [0.775, 1] },
+  { column: "cadence_per_min", title: "<b>Cadence</b> (steps/min)", unit: "steps/min", leastSpan: 40, domain: [0.485, 0.705] },
+  { column: "speed_mps", title: "<b>Speed</b> (m/s)", unit: "m/s", leastSpan: 0.8, domain: [0.195, 0.415] },
+];
+const MOST_GAIT_POINTS = 700;
+
+// Every stride in the range, or an even share of them if there are too many to draw quickly.
+function rowsWithin(track, [from_s, to_s]) {
+  const first = Math.max(1, firstAbove(track.t_s, from_s) - 1);
+  const end = Math.min(track.t_s.length, firstAbove(track.t_s, to_s) + 1);
+  const every = Math.max(1, Math.ceil((end - first) / MOST_GAIT_POINTS));
+  const rows = [];
+  for (let row = first; row < end; row += every) rows.push(row);
+  return { rows, every };
+}
+
+function gaitTraces(track, rows) {
+  const size = rows.length > 250 ? 4 : 6.5;
+  const traces = GAIT_ROWS.flatMap(({ column, unit }, index) =>
+    THEME.activities.flatMap((style, activity) => {
+      const own = rows.filter((row) => track.activity[row] === activity && track[column][row] !== null);
+      if (!own.length) return [];
+      return {
+        name: column,
+        mode: "markers",
+        x: pick(track.t_s, own),
+        y: pick(track[column], own),
+        yaxis: `y${index + 2}`,
+        marker: { color: style.colour, symbol: style.symbol, size: size * (style.symbol.startsWith("triangle") ? 1.25 : 1) },
+        customdata: pick(track.t_s, own),
+        hovertext: own.map((row) => `<b>${track[column][row]} ${unit}</b><br>${style.label} at ${clock(track.t_s[row], 1)}`),
+        hoverinfo: "text",
+      };
+    }),
+  );
+  const threads = GAIT_ROWS.map(({ column }, index) => ({
+    mode: "lines",
+    x: pick(track.t_s, rows),
+    y: rows.map((row) => (track.cadence_per_min[row] === null ? null : track[column][row])),
+    yaxis: `y${index + 2}`,
+    line: { color: "#c9ced6", width: 1 },
+    hoverinfo: "skip",
+  }));
+  const uncertainty = { name: "sigma_m", mode: "lines", x: pick(track.t_s, rows), y: pick(track.sigma_m, rows) };
+  const look = { fill: "tozeroy", fillcolor: THEME.band, line: { color: THEME.muted, width: 1.2 } };
+  return [...(rows.length > 250 ? [] : threads), ...traces, { ...uncertainty, ...look, hovertemplate: "%{y:.2f} m<extra></extra>" }];
+}
+
+async function gaitView(plot, walk, player) {
+  const { track } = walk;
+  const whole = [0, Math.max(walk.duration_s, 1) * 1.005];
+  const draw = (range) => {
+    const { rows, every } = rowsWithin(track, range);
+    const layout = plotLayout({ l: 46, r: 12, t: 24, b: 24 }, {
+      xaxis: timeAxis(range, plot.clientWidth),
+      yaxis: axis("", { domain: [0, 0.125], rangemode: "tozero", fixedrange: true, nticks: 3 }),
+      annotations: [rowTitle("<b>Uncertainty</b> (m, 1σ)", 0.125), ...GAIT_ROWS.map((row) => rowTitle(row.title, row.domain[1]))],
+    });
+    GAIT_ROWS.forEach(({ column, leastSpan, domain }, index) => {
+      const [low, high] = paddedRange(pick(track[column], rows), leastSpan, 0.12);
+      layout[`yaxis${index + 2}`] = axis("", { domain, range: [Math.max(low, 0), high], fixedrange: true, nticks: 5 });
+    });
+    if (every > 1) {
+      layout.annotations.push(rowTitle(`One stride in ${every}. Zoom in for all`, 1, { x: 1, xanchor: "right", font: FONT }));
+    }
+    return Plotly.react(plot, gaitTraces(track, rows), layout, plotConfig([], { doubleClick: false }));
+  };
+  await draw(whole);
+  plot.on("plotly_relayout", () => draw(plot.layout.xaxis.range));
+  plot.on("plotly_doubleclick", () => draw(whole));
+  player.attach(plot, (t_s) => drawTimeCursor(plot, t_s));
+}

@@ -1,0 +1,118 @@
+// The two views that show height: from the side, and in three dimensions.
+
+const SIDE_TITLES = { x_m: "x (m)", y_m: "y (m)", walked_m: "Distance walked (m)" };
+const SPACE_COLUMNS = { x: "x_m", y: "y_m", z: "z_m" };
+const SPACE_FRAME_MS = 200;
+const MOST_POSTS = 90;
+const SHADOW = "#bcc3cd";
+
+const span = ([low, high]) => high - low;
+
+async function sideView(plot, walk, player) {
+  const { track } = walk;
+  let walked_m = 0;
+  track.walked_m = track.travel_m.map((length_m) => (walked_m += length_m ?? 0));
+  for (const mark of [...walk.waypoints, ...walk.falls]) mark.walked_m = footAt(track, mark.t_s).value("walked_m");
+
+  const columns = { x: span(extent(track.y_m)) > span(extent(track.x_m)) ? "y_m" : "x_m", y: "z_m" };
+  const draw = () => {
+    const traces = [
+      ...pathTraces(track, columns, { width: 2, size: track.t_s.length > 100 ? 0 : 5.5 }),
+      ...eventTraces(walk, columns),
+      ...endTraces(track, columns, "End", false),
+    ];
+    const layout = plotLayout({ l: 46, r: 6, t: 6, b: 40 }, {
+      xaxis: axis(SIDE_TITLES[columns.x], { range: paddedRange(track[columns.x], LEAST_SPAN_M, 0.04) }),
+      yaxis: axis("Height (m)", { range: paddedRange(track.z_m, LEAST_SPAN_M, 0.2), nticks: 6 }),
+    });
+    return Plotly.react(plot, traces, layout, plotConfig([]));
+  };
+  choice(byId("side-axis"), columns.x, (name) => {
+    columns.x = name;
+    draw();
+  });
+  await draw();
+  player.attach(plot, (t_s) => drawProgress(plot, track, columns, t_s, false));
+}
+
+// Posts from the floor up to the path, without which a rise looks just like a bend.
+function postTrace(track, floor_m) {
+  const [x, y, z] = [[], [], []];
+  const every = Math.ceil(track.t_s.length / MOST_POSTS);
+  for (let row = 0; row < track.t_s.length; row += every) {
+    x.push(track.x_m[row], track.x_m[row], null);
+    y.push(track.y_m[row], track.y_m[row], null);
+    z.push(floor_m, track.z_m[row], null);
+  }
+  return { type: "scatter3d", name: "Posts", mode: "lines", hoverinfo: "skip", x, y, z, line: { color: SHADOW, width: 1.5 } };
+}
+
+function spaceTraces(walk, floor_m) {
+  const { track } = walk;
+  const solid = (trace, symbol, size) => {
+    const marker = { ...trace.marker, symbol, size, line: { color: THEME.ink, width: 0 } };
+    return { ...trace, type: "scatter3d", marker, textposition: "top center", textfont: { ...FONT, color: trace.textfont.color } };
+  };
+  const [waypoints, falls] = eventTraces(walk, SPACE_COLUMNS);
+  const [start, end] = endTraces(track, SPACE_COLUMNS, "End");
+  const closed = Math.hypot(track.x_m.at(-1), track.y_m.at(-1), track.z_m.at(-1)) < span(extent(track.x_m)) / 8;
+  if (closed) [start.text, end.mode] = [["<b>Start, end</b>"], "markers"];
+  const shadow = { x: track.x_m, y: track.y_m, z: track.z_m.map(() => floor_m), line: { color: SHADOW, width: 2.5 } };
+  const foot = { x: [null], y: [null], z: [null], marker: { size: 6, color: THEME.ink } };
+  return [
+    { type: "scatter3d", name: "Foot", mode: "markers", hoverinfo: "skip", ...foot },
+    { type: "scatter3d", name: "Shadow", mode: "lines", hoverinfo: "skip", ...shadow },
+    postTrace(track, floor_m),
+    ...pathTraces(track, SPACE_COLUMNS, { type: "scatter3d", width: 6 }),
+    solid(waypoints, "diamond", 4),
+    solid(falls, "x", 3),
+    solid({ ...start, marker: { color: THEME.ink } }, "circle-open", 5),
+    solid(end, "square", 4),
+  ];
+}
+
+async function spaceView(plot, walk, player) {
+  if (!document.createElement("canvas").getContext("webgl")) {
+    plot.after(element("p", { className: "hint" }, "The 3-D view needs WebGL, which this browser has switched off."));
+    byId("space-hint").hidden = true;
+    return;
+  }
+  // The box is true to scale, except that a climb too slight to see is stretched, and the hint says so.
+  const { track } = walk;
+  const longest_m = Math.max(...Object.values(SPACE_COLUMNS).map((name) => span(paddedRange(track[name], LEAST_SPAN_M))));
+  const x = paddedRange(track.x_m, longest_m / 3);
+  const y = paddedRange(track.y_m, longest_m / 3);
+  const z = paddedRange(track.z_m, LEAST_SPAN_M / 2, 0.04);
+  const stretch = Math.max(1, Math.floor(longest_m / 3 / Math.max(span(z), 2 * LEAST_SPAN_M)));
+  if (stretch > 1) byId("space-hint").textContent += `. Height is stretched ${stretch}×`;
+  const sides = [span(x), span(y), span(z) * stretch];
+  const [across, along, up] = sides.map((side) => (2.0 * side) / Math.hypot(...sides));
+
+  const look = { gridcolor: "#d9dde3", showspikes: false, tickfont: { size: 10 } };
+  const spaceAxis = (text, range, side, more) => {
+    return { title: { text, font: FONT }, range, zeroline: false, nticks: Math.max(3, Math.round(side * 6)), ...look, ...more };
+  };
+  const scene = {
+    xaxis: spaceAxis("x (m)", x, across),
+    yaxis: spaceAxis("y (m)", y, along),
+    zaxis: spaceAxis("z (m)", z, up, { showbackground: true, backgroundcolor: "#f4f5f7" }),
+    aspectmode: "manual",
+    aspectratio: { x: across, y: along, z: up },
+    camera: { eye: { x: -0.85, y: -1.6, z: 0.85 }, center: { x: 0, y: 0, z: -0.2 } },
+    dragmode: "turntable",
+  };
+  const layout = plotLayout({ l: 0, r: 0, t: 0, b: 0 }, { scene, uirevision: "kept" });
+  const config = plotConfig(["zoom3d", "tableRotation", "resetCameraDefault3d"], { scrollZoom: false });
+  await Plotly.newPlot(plot, spaceTraces(walk, z[0] + span(z) / 200), layout, config);
+
+  // A 3-D frame is dear, and would interrupt a drag: draw few, and none while the button is down.
+  let timer = null;
+  player.onTime(() => {
+    timer ??= setTimeout(() => {
+      timer = null;
+      if (plot.matches(":active")) return;
+      const foot = player.cursor_s === null ? { value: () => null } : footAt(track, player.cursor_s);
+      Plotly.restyle(plot, { x: [[foot.value("x_m")]], y: [[foot.value("y_m")]], z: [[foot.value("z_m")]] }, 0);
+    }, SPACE_FRAME_MS * Math.max(1, track.t_s.length / 4000));
+  });
+}

@@ -1,0 +1,40 @@
+"""How activities look, on every page and picture.
+
+The hues stay apart under the three common kinds of colour blindness, and each activity has a shape of its own too.
+"""
+
+from typing import NamedTuple
+
+from footfall.events import ACTIVITIES
+
+INK = "#1b2430"
+MUTED = "#5a6472"
+GRID = "#e9ebee"
+UNCERTAINTY = "#dbe4ee"
+ALARM = "#b3261e"
+
+
+class Style(NamedTuple):
+    label: str
+    colour: str
+    symbol: str  # Plotly's name, and a class in page.css
+    marker: str  # Matplotlib's name
+
+
+STYLES = {
+    "still": Style("Still", "#d0d4da", "square", "s"),
+    "in_place": Style("In place", "#8a8fa3", "hexagon", "h"),
+    "walk": Style("Walk", "#0072b2", "circle", "o"),
+    "run": Style("Run", "#d55e00", "diamond", "D"),
+    "stairs_up": Style("Stairs up", "#10a868", "triangle-up", "^"),
+    "stairs_down": Style("Stairs down", "#882255", "triangle-down", "v"),
+    "backward": Style("Backward", "#f0b400", "triangle-left", "<"),
+    "sidestep": Style("Sidestep", "#8fc7ff", "triangle-right", ">"),
+    "other": Style("Other", "#4d4020", "x", "X"),
+}
+
+
+def theme() -> dict[str, object]:
+    """What the pages' scripts need, with the activities in the order of their numbers."""
+    activities = [STYLES.get(name, STYLES["other"])._asdict() for name in ACTIVITIES]
+    return {"ink": INK, "muted": MUTED, "grid": GRID, "band": UNCERTAINTY, "alarm": ALARM, "activities": activities}
