@@ -48,6 +48,8 @@ def test_a_walk_from_start_to_end_with_a_loss_a_reload_and_a_new_walk(browser):
         until_drawn(seen, 10.5)
         assert seen.trace("plan", "Missing strides")["x"] == [None, 6, 10.5]
         assert "2 messages were lost" in page.inner_text("#warnings")
+        drawn, room = (page.locator(part).first.bounding_box() for part in ("#plan svg", "#plan"))
+        assert drawn["height"] == pytest.approx(room["height"], abs=1)  # the warning took some of its room
         assert page.locator("#events li").all_inner_texts() == ["0:07Waypoint 1", "0:05Turned 90° right"]
         assert page.inner_text("#activity") == "Run"
 

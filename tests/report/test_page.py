@@ -65,6 +65,7 @@ def test_the_plan_is_true_to_scale(report):
     size = report.page.locator("#plan .nsewdrag").bounding_box()
     across, up = report.page.evaluate("['xaxis', 'yaxis'].map((name) => byId('plan').layout[name].range)")
     assert size["width"] / np.ptp(across) == pytest.approx(size["height"] / np.ptp(up), rel=0.01)
+    assert report.page.evaluate("byId('plan').layout.xaxis.dtick === byId('plan').layout.yaxis.dtick")
     assert end["x"] > start["x"] and end["y"] < start["y"]
 
 

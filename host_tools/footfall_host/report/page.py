@@ -5,8 +5,6 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import pandas as pd
-
 from footfall.events import ACTIVITIES, STILL
 from footfall_host.report import measures
 from footfall_host.report.rendering import ASSETS, render
@@ -15,6 +13,7 @@ from footfall_host.report.walk import Walk, printable
 
 SCRIPTS = ("charts.js", "track.js", "plan.js", "height.js", "gait.js", "signals.js", "player.js", "report.js")
 MOST_MOMENTS = 200
+MOST_LISTED_TURNS = 24  # more would bury the notices
 
 NOTICE_TEXT = {
     "waypoint": "Waypoint {value:.0f}",
@@ -82,7 +81,7 @@ def _spans(walk: Walk) -> list[tuple[float, float, int]]:
 
 
 def _moments(walk: Walk) -> list[Moment]:
-    notices: pd.DataFrame = walk.notices[walk.notices["notice"] != "steps_counted"]
+    notices = walk.notices[walk.notices["notice"] != "steps_counted"]
     moments = []
     for t_s, kind, value in zip(notices["t_s"], notices["notice"], notices["value"], strict=True):
         if kind in NOTICE_TEXT:
@@ -90,7 +89,10 @@ def _moments(walk: Walk) -> list[Moment]:
         else:
             text = printable(kind).replace("_", " ").capitalize()
         moments.append(Moment(t_s, text))
-    return moments
+    if len(walk.turns) <= MOST_LISTED_TURNS:
+        for start_s, angle_deg in zip(walk.turns["start_s"], walk.turns["angle_deg"], strict=True):
+            moments.append(Moment(start_s, f"Turned {abs(angle_deg):.0f}° {'left' if angle_deg > 0 else 'right'}"))
+    return sorted(moments)
 
 
 def _details(walk: Walk) -> list[tuple[str, str]]:

@@ -41,7 +41,7 @@ class PackedSignals(NamedTuple):
     minutes_left_out: int
 
     def description(self) -> dict[str, Any]:
-        return {"block_s": BLOCK_S, "steps": STEPS, "missing": MISSING, "partial": self.minutes_left_out > 0}
+        return {"block_s": BLOCK_S, "steps": STEPS, "missing": MISSING}
 
 
 def pack_signals(walk: Walk, everything: bool = False) -> PackedSignals | None:

@@ -47,7 +47,9 @@ function setText(node, text) {
 }
 
 function setHeadline(id, value, unit = "", note = "") {
-  byId(id).querySelector(".figure").replaceChildren(value, ...(unit ? [" ", element("small", {}, unit)] : []));
+  byId(id)
+    .querySelector(".figure")
+    .replaceChildren(value, ...(unit ? [" ", element("small", {}, unit)] : []));
   setText(byId(id).querySelector(".note"), note);
 }
 
@@ -64,13 +66,23 @@ function showNumbers(news) {
   // Strides arrive up to a second late, so allow for that before calling the walker still.
   const moving = track.t_s.length > 1 && news.t_s - last("t_s") < LONGEST_STRIDE_S && !news.ended;
   const pace = moving && recentPace(track);
-  const height = Math.abs(last("z_m")) < 0.05 ? "0.0" : `${last("z_m") > 0 ? "+" : "−"}${Math.abs(last("z_m")).toFixed(1)}`;
+  const height =
+    Math.abs(last("z_m")) < 0.05 ? "0.0" : `${last("z_m") > 0 ? "+" : "−"}${Math.abs(last("z_m")).toFixed(1)}`;
   setText(byId("name"), news.walk === null ? "Live" : `Walk ${news.walk}`);
   setHeadline("distance", ...length(walk.distance_m), `${walk.turns.length} turn${walk.turns.length === 1 ? "" : "s"}`);
   setHeadline("time", clock(news.t_s));
-  setHeadline("strides", walk.strides.toLocaleString("en"), "", walk.strides ? `last ${last("length_m").toFixed(2)} m` : "");
+  setHeadline(
+    "strides",
+    walk.strides.toLocaleString("en"),
+    "",
+    walk.strides ? `last ${last("length_m").toFixed(2)} m` : "",
+  );
   setHeadline("speed", ...(pace ? [pace.speed_mps.toFixed(2), "m/s", `${pace.cadence.toFixed(0)} steps/min`] : ["–"]));
-  setHeadline("away", ...length(Math.hypot(last("x_m"), last("y_m"))), walk.strides ? `uncertain by ${last("sigma_m").toFixed(2)} m` : "");
+  setHeadline(
+    "away",
+    ...length(Math.hypot(last("x_m"), last("y_m"))),
+    walk.strides ? `uncertain by ${last("sigma_m").toFixed(2)} m` : "",
+  );
   setHeadline("height", height, "m");
 
   const style = THEME.activities[moving ? last("activity") : STILL];
@@ -94,6 +106,12 @@ function showEvents() {
   byId("events").replaceChildren(...latest.map(item));
 }
 
+// Plotly follows only the window's size, but here the charts also shrink when a warning appears.
+function fill(plot, traces, layout, config = {}) {
+  const sized = { ...layout, width: plot.clientWidth, height: plot.clientHeight };
+  return Plotly.react(plot, traces, sized, plotConfig([], { responsive: false, doubleClick: false, ...config }));
+}
+
 async function drawCharts(endName) {
   const { track } = walk;
   const redraw = () => (drawnFor = null);
@@ -101,15 +119,26 @@ async function drawCharts(endName) {
   byId("fit").hidden = following;
   drawKey(byId("key"), walk, hidden, redraw);
   const layout = following ? planLayout(plan, track, LEAST_PLAN_SPAN_M) : plan.layout;
-  await Plotly.react(plan, planTraces(walk, hidden, endName), layout, plotConfig([], { scrollZoom: true, doubleClick: false }));
+  await fill(plan, planTraces(walk, hidden, endName), layout, { scrollZoom: true });
 
   const profile = byId("profile");
-  const profileLayout = plotLayout({ l: 44, r: 10, t: 6, b: 24 }, {
-    xaxis: timeAxis([0, Math.max(20, track.t_s.at(-1) * 1.04)], profile.clientWidth, { fixedrange: true }),
-    yaxis: axis("", { range: paddedRange(track.z_m, LEAST_SPAN_M, 0.12), ticksuffix: " m", nticks: 6, fixedrange: true }),
-  });
-  const traces = [{ x: [0], y: [0], mode: "lines", hoverinfo: "skip" }, ...pathTraces(track, { x: "t_s", y: "z_m" }, { width: 2.2, size: 0 })];
-  await Plotly.react(profile, traces, profileLayout, plotConfig([]));
+  const profileLayout = plotLayout(
+    { l: 44, r: 10, t: 6, b: 24 },
+    {
+      xaxis: timeAxis([0, Math.max(20, track.t_s.at(-1) * 1.04)], profile.clientWidth, { fixedrange: true }),
+      yaxis: axis("", {
+        range: paddedRange(track.z_m, LEAST_SPAN_M, 0.12),
+        ticksuffix: " m",
+        nticks: 6,
+        fixedrange: true,
+      }),
+    },
+  );
+  const traces = [
+    { x: [0], y: [0], mode: "lines", hoverinfo: "skip" },
+    ...pathTraces(track, { x: "t_s", y: "z_m" }, { width: 2.2, size: 0 }),
+  ];
+  await fill(profile, traces, profileLayout);
 }
 
 async function take(news) {
@@ -127,7 +156,9 @@ async function take(news) {
 
 async function fetchNews() {
   try {
-    const response = await fetch(`news?token=${walk.token}&count=${walk.count}`, { signal: AbortSignal.timeout(10000) });
+    const response = await fetch(`news?token=${walk.token}&count=${walk.count}`, {
+      signal: AbortSignal.timeout(10000),
+    });
     return await response.json();
   } catch {
     return null;
@@ -136,6 +167,7 @@ async function fetchNews() {
 
 async function watch() {
   await drawCharts("Here");
+  keepGridSquare(plan);
   plan.on("plotly_relayout", (change) => {
     if ("xaxis.range[0]" in change || "yaxis.range[0]" in change) following = false;
   });

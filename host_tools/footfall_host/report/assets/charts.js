@@ -6,6 +6,8 @@ const THEME = JSON.parse(byId("theme").textContent);
 const FONT = { family: getComputedStyle(document.body).fontFamily, size: 12, color: THEME.muted };
 const HALO = "0 0 3px white, 0 0 3px white, 0 0 3px white";
 
+const isNarrow = () => innerWidth < 660;
+
 // The buttons are listed, since Plotly's own set may include one that uploads the chart.
 function plotConfig(buttons, more = {}) {
   const toolbar = buttons.length ? { modeBarButtons: [buttons] } : { displayModeBar: false };
@@ -56,6 +58,8 @@ function timeAxis([from, to], widthPx, more = {}) {
   const ticktext = tickvals.map((t) => clock(t, step < 1 ? 1 : 0));
   return axis("", { range: [from, to], tickvals, ticktext, ...more });
 }
+
+const span = ([low, high]) => high - low;
 
 function extent(values) {
   let [low, high] = [Infinity, -Infinity];

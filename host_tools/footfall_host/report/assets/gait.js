@@ -2,7 +2,13 @@
 
 const GAIT_ROWS = [
   { column: "travel_m", title: "<b>Stride length</b> (m)", unit: "m", leastSpan: 0.6, domain: [0.775, 1] },
-  { column: "cadence_per_min", title: "<b>Cadence</b> (steps/min)", unit: "steps/min", leastSpan: 40, domain: [0.485, 0.705] },
+  {
+    column: "cadence_per_min",
+    title: "<b>Cadence</b> (steps/min)",
+    unit: "steps/min",
+    leastSpan: 40,
+    domain: [0.485, 0.705],
+  },
   { column: "speed_mps", title: "<b>Speed</b> (m/s)", unit: "m/s", leastSpan: 0.8, domain: [0.195, 0.415] },
 ];
 const MOST_GAIT_POINTS = 700;
@@ -29,9 +35,15 @@ function gaitTraces(track, rows) {
         x: pick(track.t_s, own),
         y: pick(track[column], own),
         yaxis: `y${index + 2}`,
-        marker: { color: style.colour, symbol: style.symbol, size: size * (style.symbol.startsWith("triangle") ? 1.25 : 1) },
+        marker: {
+          color: style.colour,
+          symbol: style.symbol,
+          size: size * (style.symbol.startsWith("triangle") ? 1.25 : 1),
+        },
         customdata: pick(track.t_s, own),
-        hovertext: own.map((row) => `<b>${track[column][row]} ${unit}</b><br>${style.label} at ${clock(track.t_s[row], 1)}`),
+        hovertext: own.map(
+          (row) => `<b>${track[column][row]} ${unit}</b><br>${style.label} at ${clock(track.t_s[row], 1)}`,
+        ),
         hoverinfo: "text",
       };
     }),
@@ -46,7 +58,11 @@ function gaitTraces(track, rows) {
   }));
   const uncertainty = { name: "sigma_m", mode: "lines", x: pick(track.t_s, rows), y: pick(track.sigma_m, rows) };
   const look = { fill: "tozeroy", fillcolor: THEME.band, line: { color: THEME.muted, width: 1.2 } };
-  return [...(rows.length > 250 ? [] : threads), ...traces, { ...uncertainty, ...look, hovertemplate: "%{y:.2f} m<extra></extra>" }];
+  return [
+    ...(rows.length > 250 ? [] : threads),
+    ...traces,
+    { ...uncertainty, ...look, hovertemplate: "%{y:.2f} m<extra></extra>" },
+  ];
 }
 
 async function gaitView(plot, walk, player) {
@@ -54,17 +70,25 @@ async function gaitView(plot, walk, player) {
   const whole = [0, Math.max(walk.duration_s, 1) * 1.005];
   const draw = (range) => {
     const { rows, every } = rowsWithin(track, range);
-    const layout = plotLayout({ l: 46, r: 12, t: 24, b: 24 }, {
-      xaxis: timeAxis(range, plot.clientWidth),
-      yaxis: axis("", { domain: [0, 0.125], rangemode: "tozero", fixedrange: true, nticks: 3 }),
-      annotations: [rowTitle("<b>Uncertainty</b> (m, 1σ)", 0.125), ...GAIT_ROWS.map((row) => rowTitle(row.title, row.domain[1]))],
-    });
+    const layout = plotLayout(
+      { l: 46, r: 12, t: 24, b: 24 },
+      {
+        xaxis: timeAxis(range, plot.clientWidth),
+        yaxis: axis("", { domain: [0, 0.125], rangemode: "tozero", fixedrange: true, nticks: 3 }),
+        annotations: [
+          rowTitle("<b>Uncertainty</b> (m, 1σ)", 0.125),
+          ...GAIT_ROWS.map((row) => rowTitle(row.title, row.domain[1])),
+        ],
+      },
+    );
     GAIT_ROWS.forEach(({ column, leastSpan, domain }, index) => {
       const [low, high] = paddedRange(pick(track[column], rows), leastSpan, 0.12);
       layout[`yaxis${index + 2}`] = axis("", { domain, range: [Math.max(low, 0), high], fixedrange: true, nticks: 5 });
     });
     if (every > 1) {
-      layout.annotations.push(rowTitle(`One stride in ${every}. Zoom in for all`, 1, { x: 1, xanchor: "right", font: FONT }));
+      layout.annotations.push(
+        rowTitle(`One stride in ${every}. Zoom in for all`, 1, { x: 1, xanchor: "right", font: FONT }),
+      );
     }
     return Plotly.react(plot, gaitTraces(track, rows), layout, plotConfig([], { doubleClick: false }));
   };

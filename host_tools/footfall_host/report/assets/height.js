@@ -6,8 +6,6 @@ const SPACE_FRAME_MS = 200;
 const MOST_POSTS = 90;
 const SHADOW = "#bcc3cd";
 
-const span = ([low, high]) => high - low;
-
 async function sideView(plot, walk, player) {
   const { track } = walk;
   let walked_m = 0;
@@ -18,13 +16,16 @@ async function sideView(plot, walk, player) {
   const draw = () => {
     const traces = [
       ...pathTraces(track, columns, { width: 2, size: track.t_s.length > 100 ? 0 : 5.5 }),
-      ...eventTraces(walk, columns),
+      ...eventTraces(walk, columns).map((trace) => ({ ...trace, mode: "markers" })), // no room for labels
       ...endTraces(track, columns, "End", false),
     ];
-    const layout = plotLayout({ l: 46, r: 6, t: 6, b: 40 }, {
-      xaxis: axis(SIDE_TITLES[columns.x], { range: paddedRange(track[columns.x], LEAST_SPAN_M, 0.04) }),
-      yaxis: axis("Height (m)", { range: paddedRange(track.z_m, LEAST_SPAN_M, 0.2), nticks: 6 }),
-    });
+    const layout = plotLayout(
+      { l: 46, r: 6, t: 6, b: 40 },
+      {
+        xaxis: axis(SIDE_TITLES[columns.x], { range: paddedRange(track[columns.x], LEAST_SPAN_M, 0.04) }),
+        yaxis: axis("Height (m)", { range: paddedRange(track.z_m, LEAST_SPAN_M, 0.12), nticks: 6 }),
+      },
+    );
     return Plotly.react(plot, traces, layout, plotConfig([]));
   };
   choice(byId("side-axis"), columns.x, (name) => {
@@ -44,21 +45,36 @@ function postTrace(track, floor_m) {
     y.push(track.y_m[row], track.y_m[row], null);
     z.push(floor_m, track.z_m[row], null);
   }
-  return { type: "scatter3d", name: "Posts", mode: "lines", hoverinfo: "skip", x, y, z, line: { color: SHADOW, width: 1.5 } };
+  return {
+    type: "scatter3d",
+    name: "Posts",
+    mode: "lines",
+    hoverinfo: "skip",
+    x,
+    y,
+    z,
+    line: { color: SHADOW, width: 1.5 },
+  };
 }
 
 function spaceTraces(walk, floor_m) {
   const { track } = walk;
   const solid = (trace, symbol, size) => {
     const marker = { ...trace.marker, symbol, size, line: { color: THEME.ink, width: 0 } };
-    return { ...trace, type: "scatter3d", marker, textposition: "top center", textfont: { ...FONT, color: trace.textfont.color } };
+    return {
+      ...trace,
+      type: "scatter3d",
+      marker,
+      textposition: "top center",
+      textfont: { ...FONT, color: trace.textfont.color },
+    };
   };
   const [waypoints, falls] = eventTraces(walk, SPACE_COLUMNS);
   const [start, end] = endTraces(track, SPACE_COLUMNS, "End");
   const closed = Math.hypot(track.x_m.at(-1), track.y_m.at(-1), track.z_m.at(-1)) < span(extent(track.x_m)) / 8;
   if (closed) [start.text, end.mode] = [["<b>Start, end</b>"], "markers"];
   const shadow = { x: track.x_m, y: track.y_m, z: track.z_m.map(() => floor_m), line: { color: SHADOW, width: 2.5 } };
-  const foot = { x: [null], y: [null], z: [null], marker: { size: 6, color: THEME.ink } };
+  const foot = { x: [null], y: [null], z: [null], marker: { size: 9, color: THEME.ink } };
   return [
     { type: "scatter3d", name: "Foot", mode: "markers", hoverinfo: "skip", ...foot },
     { type: "scatter3d", name: "Shadow", mode: "lines", hoverinfo: "skip", ...shadow },
@@ -79,18 +95,28 @@ async function spaceView(plot, walk, player) {
   }
   // The box is true to scale, except that a climb too slight to see is stretched, and the hint says so.
   const { track } = walk;
-  const longest_m = Math.max(...Object.values(SPACE_COLUMNS).map((name) => span(paddedRange(track[name], LEAST_SPAN_M))));
+  const longest_m = Math.max(
+    ...Object.values(SPACE_COLUMNS).map((name) => span(paddedRange(track[name], LEAST_SPAN_M))),
+  );
   const x = paddedRange(track.x_m, longest_m / 3);
   const y = paddedRange(track.y_m, longest_m / 3);
   const z = paddedRange(track.z_m, LEAST_SPAN_M / 2, 0.04);
   const stretch = Math.max(1, Math.floor(longest_m / 3 / Math.max(span(z), 2 * LEAST_SPAN_M)));
   if (stretch > 1) byId("space-hint").textContent += `. Height is stretched ${stretch}×`;
   const sides = [span(x), span(y), span(z) * stretch];
-  const [across, along, up] = sides.map((side) => (2.0 * side) / Math.hypot(...sides));
+  const diagonal = Math.min(2, (1.25 * plot.clientWidth) / plot.clientHeight); // what the camera takes in
+  const [across, along, up] = sides.map((side) => (diagonal * side) / Math.hypot(...sides));
 
   const look = { gridcolor: "#d9dde3", showspikes: false, tickfont: { size: 10 } };
   const spaceAxis = (text, range, side, more) => {
-    return { title: { text, font: FONT }, range, zeroline: false, nticks: Math.max(3, Math.round(side * 6)), ...look, ...more };
+    return {
+      title: { text, font: FONT },
+      range,
+      zeroline: false,
+      nticks: Math.max(3, Math.round(side * 6)),
+      ...look,
+      ...more,
+    };
   };
   const scene = {
     xaxis: spaceAxis("x (m)", x, across),
@@ -108,11 +134,14 @@ async function spaceView(plot, walk, player) {
   // A 3-D frame is dear, and would interrupt a drag: draw few, and none while the button is down.
   let timer = null;
   player.onTime(() => {
-    timer ??= setTimeout(() => {
-      timer = null;
-      if (plot.matches(":active")) return;
-      const foot = player.cursor_s === null ? { value: () => null } : footAt(track, player.cursor_s);
-      Plotly.restyle(plot, { x: [[foot.value("x_m")]], y: [[foot.value("y_m")]], z: [[foot.value("z_m")]] }, 0);
-    }, SPACE_FRAME_MS * Math.max(1, track.t_s.length / 4000));
+    timer ??= setTimeout(
+      () => {
+        timer = null;
+        if (plot.matches(":active")) return;
+        const foot = player.cursor_s === null ? { value: () => null } : footAt(track, player.cursor_s);
+        Plotly.restyle(plot, { x: [[foot.value("x_m")]], y: [[foot.value("y_m")]], z: [[foot.value("z_m")]] }, 0);
+      },
+      SPACE_FRAME_MS * Math.max(1, track.t_s.length / 4000),
+    );
   });
 }

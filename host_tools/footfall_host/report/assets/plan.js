@@ -1,8 +1,9 @@
 // The walk from above, and its key.
 
 const PLAN_COLUMNS = { x: "x_m", y: "y_m" };
-const PLAN_MARGIN = { l: 50, r: 6, t: 6, b: 40 };
+const PLAN_MARGIN = { l: 60, r: 6, t: 6, b: 40 };
 const MOST_LABELS = 24;
+const MOST_TURNS_AT_FIRST = 60;
 const MOST_BAND_PIECES = 500;
 
 // One sigma around the path. Each piece is half a circle behind one footfall, joined to half a circle beyond a later one.
@@ -14,7 +15,10 @@ function uncertaintyTrace(track) {
     const to = Math.min(from + every, last);
     if (followsGap(track, to) && every === 1) continue;
     const heading = Math.atan2(track.y_m[to] - track.y_m[from], track.x_m[to] - track.x_m[from]);
-    for (const [row, side] of [[to, 1], [from, -1]]) {
+    for (const [row, side] of [
+      [to, 1],
+      [from, -1],
+    ]) {
       for (let part = -6; part <= 6; part++) {
         const angle = heading + (part * Math.PI) / 12;
         x.push(track.x_m[row] + side * track.sigma_m[row] * Math.cos(angle));
@@ -37,7 +41,6 @@ function markTrace(name, marks, columns, { marker, text, hover, position = "top 
     marker,
     text: text && marks.map(text),
     textposition: position,
-    cliponaxis: columns === PLAN_COLUMNS, // the side view is too low to hold a label above its top
     textfont: { ...FONT, color: colour, shadow: HALO },
     customdata: marks.map((mark) => mark.t_s),
     hovertext: marks.map((mark) => `<b>${hover(mark)}</b> at ${clock(mark.t_s, 1)}`),
@@ -52,8 +55,13 @@ function turnTrace(turns) {
   const middle = (name) => extent(turns.map((turn) => turn[name])).reduce((low, high) => (low + high) / 2);
   const [x_m, y_m] = [middle("x_m"), middle("y_m")];
   return markTrace("Turns", marks, PLAN_COLUMNS, {
-    marker: { symbol: "circle-open", size: turns.length > MOST_LABELS ? 9 : 17, color: THEME.muted, line: { width: 1.2 } },
-    text: turns.length <= MOST_LABELS / 2 ? (turn) => `\u00a0 ${turnSize(turn)} \u00a0` : undefined,
+    marker: {
+      symbol: "circle-open",
+      size: turns.length > MOST_LABELS ? 9 : 17,
+      color: THEME.muted,
+      line: { width: 1.2 },
+    },
+    text: turns.length <= MOST_LABELS / 2 && !isNarrow() ? (turn) => `\u00a0 ${turnSize(turn)} \u00a0` : undefined,
     hover: (turn) => `Turn of ${turnSize(turn)}`,
     position: turns.map((turn) => `${turn.y_m < y_m ? "bottom" : "top"} ${turn.x_m < x_m ? "left" : "right"}`),
     colour: THEME.muted,
@@ -104,20 +112,36 @@ function planTraces(walk, hidden, endName = "End") {
   return traces.filter((trace) => !hidden.has(trace.name));
 }
 
+function gridStep_m(metresPerPixel) {
+  const least_m = 45 * metresPerPixel;
+  const decade = 10 ** Math.floor(Math.log10(least_m));
+  return decade * [1, 2, 5, 10].find((factor) => factor * decade >= least_m);
+}
+
 // Both axes get one scale and one grid, so that a square room looks square.
 function planLayout(plot, track, leastSpan_m = LEAST_SPAN_M) {
-  const width = Math.max(50, plot.clientWidth - PLAN_MARGIN.l - PLAN_MARGIN.r);
-  const height = Math.max(50, plot.clientHeight - PLAN_MARGIN.t - PLAN_MARGIN.b);
-  const [across, up] = [paddedRange(track.x_m, leastSpan_m, 0.11), paddedRange(track.y_m, leastSpan_m, 0.09)];
-  const metresPerPixel = Math.max((across[1] - across[0]) / width, (up[1] - up[0]) / height);
+  const width = Math.max(150, plot.clientWidth - PLAN_MARGIN.l - PLAN_MARGIN.r);
+  const height = Math.max(150, plot.clientHeight - PLAN_MARGIN.t - PLAN_MARGIN.b);
+  const [across, up] = [paddedRange(track.x_m, leastSpan_m, 0), paddedRange(track.y_m, leastSpan_m, 0)];
+  const labelRoom = isNarrow() ? 44 : 150;
+  const metresPerPixel = Math.max(span(across) / (width - labelRoom), span(up) / (height - 70));
   const fitted = ([low, high], pixels) => ({
     range: [-1, 1].map((side) => (low + high + side * metresPerPixel * pixels) / 2),
-    nticks: Math.max(2, Math.round(pixels / 48)),
+    dtick: gridStep_m(metresPerPixel),
   });
   return plotLayout(PLAN_MARGIN, {
     dragmode: "pan",
     xaxis: axis("x (m)", fitted(across, width)),
     yaxis: axis("y (m)", { ...fitted(up, height), scaleanchor: "x" }),
+  });
+}
+
+// Left to itself after a zoom, Plotly would choose a grid for each axis apart.
+function keepGridSquare(plot) {
+  plot.on("plotly_relayout", () => {
+    const { xaxis } = plot.layout;
+    const step_m = gridStep_m(span(xaxis.range) / Math.max(150, plot.clientWidth - PLAN_MARGIN.l - PLAN_MARGIN.r));
+    if (step_m && step_m !== xaxis.dtick) Plotly.relayout(plot, { "xaxis.dtick": step_m, "yaxis.dtick": step_m });
   });
 }
 
@@ -148,9 +172,10 @@ function drawKey(container, walk, hidden, onToggle) {
 }
 
 async function planView(plot, walk, player) {
-  const hidden = new Set(walk.turns.length > 200 ? ["Turns"] : []);
+  const hidden = new Set(walk.turns.length > MOST_TURNS_AT_FIRST ? ["Turns"] : []);
   const config = plotConfig(["zoomIn2d", "zoomOut2d", "pan2d", "zoom2d", "resetScale2d", "toImage"]);
   drawKey(byId("key"), walk, hidden, () => Plotly.react(plot, planTraces(walk, hidden), plot.layout, config));
   await Plotly.newPlot(plot, planTraces(walk, hidden), planLayout(plot, walk.track), config);
+  keepGridSquare(plot);
   player.attach(plot, (t_s) => drawProgress(plot, walk.track, PLAN_COLUMNS, t_s, !hidden.has("Uncertainty")));
 }

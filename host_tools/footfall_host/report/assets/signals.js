@@ -31,7 +31,9 @@ async function unpackBlock(node, { block_s, steps, missing }) {
 class SignalStore {
   constructor(description) {
     this.description = description;
-    this.nodes = new Map([...document.querySelectorAll("[data-block]")].map((node) => [Number(node.dataset.block), node]));
+    this.nodes = new Map(
+      [...document.querySelectorAll("[data-block]")].map((node) => [Number(node.dataset.block), node]),
+    );
     this.unpacked = new Map();
   }
 
@@ -93,7 +95,9 @@ function signalTraces(signals) {
   const lane = (phase) => [phase - 0.42, phase + 0.42];
   return [
     phaseTrace(signals, STANCE, [0, 1], { name: "Stance shading", fillcolor: "rgba(16,168,104,0.09)" }),
-    ...PHASES.map(({ label, colour }, phase) => phaseTrace(signals, phase, lane(phase), { name: label, yaxis: "y2", fillcolor: colour })),
+    ...PHASES.map(({ label, colour }, phase) =>
+      phaseTrace(signals, phase, lane(phase), { name: label, yaxis: "y2", fillcolor: colour }),
+    ),
     ...Object.entries(AXIS_COLOURS).flatMap(([name, color]) => [
       line(`Acceleration ${name}`, signals[`a${name}_mps2`], "y3", "m/s²", { color }),
       line(`Rotation ${name}`, signals[`g${name}_dps`], "y4", "°/s", { color }),
@@ -114,38 +118,62 @@ function signalTraces(signals) {
 }
 
 function signalLayout(plot, signals, range) {
-  const onShow = (names) => names.flatMap((name) => signals[name].slice(...range.map((t_s) => firstAbove(signals.t_s, t_s))));
+  const onShow = (names) =>
+    names.flatMap((name) => signals[name].slice(...range.map((t_s) => firstAbove(signals.t_s, t_s))));
   const row = (domain, more) => axis("", { domain, fixedrange: true, nticks: 5, ...more });
   const swatch = (mark, colour, label) => `<span style="color:${colour}"><b>${mark}</b></span> ${label}`;
   const axes = Object.entries(AXIS_COLOURS).map(([name, colour]) => swatch("━", colour, name));
-  const narrow = plot.clientWidth < 600;
   const titles = (title, top, ...key) => [
     rowTitle(title, top),
-    rowTitle(key.join("   "), top, { x: 1, xanchor: "right", yanchor: narrow ? "top" : "bottom", font: FONT, bgcolor: "#ffffffd0" }),
+    rowTitle(key.join("   "), top, {
+      x: 1,
+      xanchor: "right",
+      yanchor: isNarrow() ? "top" : "bottom",
+      font: FONT,
+      bgcolor: "#ffffffd0",
+    }),
   ];
-  const decisions = [swatch("━", THEME.ink, "statistic"), swatch("╍", "#d55e00", "threshold"), swatch("●", PHASES[STANCE].colour, "update")];
-  const lanes = { tickvals: [0, 1, 2, 3], ticktext: PHASES.map((phase) => phase.label), range: [3.5, -0.5], showgrid: false };
-  return plotLayout({ l: 72, r: 12, t: 24, b: 24 }, {
-    dragmode: "pan",
-    plot_bgcolor: "rgba(0,0,0,0)",
-    xaxis: timeAxis(range, plot.clientWidth, { showgrid: false }),
-    yaxis: row([0, 1], { range: [0, 1], visible: false }),
-    yaxis2: row([0.87, 1], lanes),
-    yaxis3: row([0.6, 0.81], { range: paddedRange(onShow(["ax_mps2", "ay_mps2", "az_mps2"]), 20, 0.04), nticks: 6 }),
-    yaxis4: row([0.33, 0.54], { range: paddedRange(onShow(["gx_dps", "gy_dps", "gz_dps", "pitch_rate_dps"]), 100, 0.04) }),
-    yaxis5: row([0, 0.27], { range: paddedRange(onShow(["log_statistic", "log_threshold"]), 2, 0.06), type: "log", dtick: 1 }),
-    annotations: [
-      rowTitle("<b>Gait phase</b> (HMM)", 1),
-      ...titles("<b>Acceleration</b> (m/s²)", 0.81, ...axes),
-      ...titles("<b>Rotation</b> (°/s)", 0.54, ...axes, swatch("┅", THEME.ink, "pitch rate")),
-      ...titles("<b>Stillness</b> (SHOE)", 0.27, ...decisions),
-    ],
-  });
+  const decisions = [
+    swatch("━", THEME.ink, "statistic"),
+    swatch("╍", "#d55e00", "threshold"),
+    swatch("●", PHASES[STANCE].colour, "update"),
+  ];
+  const lanes = {
+    tickvals: [0, 1, 2, 3],
+    ticktext: PHASES.map((phase) => phase.label),
+    range: [3.5, -0.5],
+    showgrid: false,
+  };
+  return plotLayout(
+    { l: 72, r: 12, t: 24, b: 24 },
+    {
+      dragmode: "pan",
+      plot_bgcolor: "rgba(0,0,0,0)",
+      xaxis: timeAxis(range, plot.clientWidth, { showgrid: false }),
+      yaxis: row([0, 1], { range: [0, 1], visible: false }),
+      yaxis2: row([0.87, 1], lanes),
+      yaxis3: row([0.6, 0.81], { range: paddedRange(onShow(["ax_mps2", "ay_mps2", "az_mps2"]), 20, 0.04), nticks: 6 }),
+      yaxis4: row([0.33, 0.54], {
+        range: paddedRange(onShow(["gx_dps", "gy_dps", "gz_dps", "pitch_rate_dps"]), 100, 0.04),
+      }),
+      yaxis5: row([0, 0.27], {
+        range: paddedRange(onShow(["log_statistic", "log_threshold"]), 2, 0.06),
+        type: "log",
+        dtick: 1,
+      }),
+      annotations: [
+        rowTitle("<b>Gait phase</b> (HMM)", 1),
+        ...titles("<b>Acceleration</b> (m/s²)", 0.81, ...axes),
+        ...titles("<b>Rotation</b> (°/s)", 0.54, ...axes, swatch("┅", THEME.ink, "pitch rate")),
+        ...titles("<b>Stillness</b> (SHOE)", 0.27, ...decisions),
+      ],
+    },
+  );
 }
 
 async function signalView(plot, walk, player) {
   const store = new SignalStore(walk.signals);
-  let width_s = plot.clientWidth < 600 ? 4 : 10;
+  let width_s = isNarrow() ? 4 : 10;
   let from_s = 0;
   let request = 0;
 

@@ -1,6 +1,7 @@
 // A track has a column a quantity and a row a footfall. Row 0 is the start.
 
 const MOST_MARKED_STRIDES = 400;
+const TRAIL_STRIDES = 12;
 const LEAST_SPAN_M = 3;
 
 // Whether strides are missing before this one, as after lost messages or a damaged log.
@@ -35,10 +36,14 @@ function strideLabel(track, row) {
 
 // The path as Plotly traces. `columns` says which column goes on which axis, as in {x: "x_m", y: "z_m"}.
 function pathTraces(track, columns, { width, size, type = "scatter" }) {
-  const place = (rows) => Object.fromEntries(Object.entries(columns).map(([to, from]) => [to, pick(track[from], rows)]));
+  const place = (rows) =>
+    Object.fromEntries(Object.entries(columns).map(([to, from]) => [to, pick(track[from], rows)]));
   const traces = [];
   for (const [kind, rows] of strideRuns(track)) {
-    const line = kind === "gap" ? { color: THEME.muted, dash: "dot", width: width * 0.7 } : { color: THEME.activities[kind].colour, width };
+    const line =
+      kind === "gap"
+        ? { color: THEME.muted, dash: "dot", width: width * 0.7 }
+        : { color: THEME.activities[kind].colour, width };
     const name = kind === "gap" ? "Missing strides" : THEME.activities[kind].label;
     traces.push({ type, name, mode: "lines", ...place(rows), line, hoverinfo: "skip" });
   }
@@ -85,7 +90,7 @@ function drawProgress(plot, track, columns, t_s, withUncertainty) {
   pen.fillStyle = "rgba(255,255,255,0.62)";
   pen.fillRect(0, 0, width, height);
   Object.assign(pen, { lineWidth: 3, lineCap: "round", lineJoin: "round" });
-  for (let row = 1; row <= foot.next; ) {
+  for (let row = 1; row <= foot.next;) {
     const activity = track.activity[row];
     pen.beginPath();
     pen.moveTo(...point(row - 1));
@@ -95,13 +100,17 @@ function drawProgress(plot, track, columns, t_s, withUncertainty) {
     pen.strokeStyle = THEME.activities[activity].colour;
     pen.stroke();
   }
-  const disc = (radius, fill, stroke, lineWidth) => {
+  const disc = (centre, radius, fill, stroke, lineWidth) => {
     pen.beginPath();
-    pen.arc(...here, radius, 0, 2 * Math.PI);
+    pen.arc(...centre, radius, 0, 2 * Math.PI);
     Object.assign(pen, { fillStyle: fill, strokeStyle: stroke, lineWidth });
     pen.fill();
     pen.stroke();
   };
-  if (withUncertainty) disc(Math.abs(x(foot.value("sigma_m")) - x(0)), "rgba(27,36,48,0.08)", THEME.muted, 1);
-  disc(6.5, THEME.ink, "white", 2);
+  for (let row = Math.max(1, foot.next - TRAIL_STRIDES); row < foot.next; row++) {
+    const fading = 1 - (foot.next - row) / (2 * TRAIL_STRIDES);
+    disc(point(row), 5 * fading, THEME.activities[track.activity[row]].colour, "white", 0.75);
+  }
+  if (withUncertainty) disc(here, Math.abs(x(foot.value("sigma_m")) - x(0)), "rgba(27,36,48,0.08)", THEME.muted, 1);
+  disc(here, 6.5, THEME.ink, "white", 2);
 }
