@@ -56,6 +56,8 @@ def read_tables(path: Path, options: ReadOptions) -> Recording:
         notes.assume(
             f"The {channel.quantity} columns are {', '.join(map(channel.table.title, channel.columns))}{where}."
         )
+    if INCREMENTS in (found.accel.unit, found.gyro.unit):
+        notes.assume("The readings are increments over one sample, and were turned into rates.")
     streams = _streams(channels, options, notes)
     accel_sign = _accel_sign(found.accel, sources, notes)
     base = streams[0]
@@ -86,7 +88,8 @@ def read_tables(path: Path, options: ReadOptions) -> Recording:
 
 
 def _open_tables(sources: Sequence[Source], choice: ColumnChoice, notes: Notes) -> list[Table]:
-    tables, complaints = [], []
+    tables: list[Table] = []
+    complaints = []
     for source in sources:
         try:
             table = Table(source, notes)

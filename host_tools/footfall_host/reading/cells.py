@@ -3,12 +3,13 @@
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Sequence
 
 import numpy as np
 
-Parser = Callable[[Sequence[str]], np.ndarray]  # a column's cells to floats, NaN where one is unreadable
+# How a column is spelled: numbers with one decimal mark or the other, or times of day.
+POINT, COMMA, TIMES = ".", ",", ":"
+LARGEST = 1e20  # nanoseconds since 1970 are the largest numbers that mean anything
 
 LONGEST_CELL = 64
 NUMBER = re.compile(
@@ -16,6 +17,7 @@ NUMBER = re.compile(
     r"(?P<minus>-)?(?(bracket)\))"
     r"(?: ?(?i:[mnμu]?s|m?g|m/s\^?2|m?dps|(?:deg|°|rad)/s))?"
 )
+PLAIN_NUMBER = re.compile(r"-?\d{1,20}(?:\.\d{1,30})?")
 TIME_OF_DAY = re.compile(r"(?<![\d:+])(\d\d?):(\d\d?)(?::(\d\d?))?(?:([.,:])(\d{1,9}))?(?: ?([AaPp])\.?[Mm])?")
 GROUPED = {mark: re.compile(rf"[1-9]\d{{0,2}}(?:[{mark}' ]\d{{3}})+") for mark in ".,"}
 OTHER_MARK = {".": ",", ",": "."}
@@ -31,27 +33,24 @@ def match_number(cell: str) -> re.Match[str] | None:
 
 
 def count_numbers(cells: Sequence[str]) -> int:
-    return sum(match_number(cell) is not None for cell in cells)
+    return sum(1 for cell in cells if PLAIN_NUMBER.fullmatch(cell) or match_number(cell))
 
 
-def choose_parsers(columns: Sequence[Sequence[str]]) -> list[Parser]:
-    """A parser for each column, given its first cells.
+def find_spellings(columns: Sequence[Sequence[str]]) -> list[str]:
+    """How each column is spelled, given its first cells.
 
     1,234 is a thousand or one and a bit. Cells such as 0,5 settle that, in the same column or else in the others.
     """
     digits = [[found["digits"] for found in map(match_number, cells) if found] for cells in columns]
     marks = [_decimal_mark(column) for column in digits]
     usual = max(".,", key=marks.count) if any(marks) else _mark_of_undecided(digits)
-    return [
-        parse_times if _holds_times(cells) else partial(parse_numbers, decimal_mark=mark or usual)
-        for cells, mark in zip(columns, marks, strict=True)
-    ]
+    return [TIMES if _holds_times(cells) else mark or usual for cells, mark in zip(columns, marks, strict=True)]
 
 
 def _decimal_mark(column: Sequence[str]) -> str | None:
     votes = []
     for digits in column:
-        mark = max(".,", key=digits.rfind)
+        mark = POINT if digits.rfind(POINT) > digits.rfind(COMMA) else COMMA
         if mark in digits and not GROUPED[mark].fullmatch(digits) and digits.count(mark) == 1:
             votes.append(mark)
     return max(".,", key=votes.count) if votes else None
@@ -71,15 +70,20 @@ def _holds_times(cells: Sequence[str]) -> bool:
     return sum(":" in cell for cell in cells) > len(cells) / 2
 
 
-def parse_numbers(cells: Sequence[str], decimal_mark: str) -> np.ndarray:
+def parse(cells: Sequence[str], spelling: str) -> np.ndarray:
+    """NaN where a cell is unreadable."""
+    return _parse_times(cells) if spelling == TIMES else _parse_numbers(cells, spelling)
+
+
+def _parse_numbers(cells: Sequence[str], decimal_mark: str) -> np.ndarray:
     plain = cells
-    if decimal_mark == ",":
+    if decimal_mark == COMMA:
         plain = "\n".join(cells).replace(".", "'").replace(",", ".").split("\n")
     try:
         numbers = np.fromiter(map(float, plain), float, len(cells))
     except ValueError:
         numbers = np.array([_number(*spellings, decimal_mark) for spellings in zip(plain, cells, strict=False)])
-    numbers[~(np.abs(numbers) < 1e20)] = np.nan  # nanoseconds since 1970 are the largest that mean anything
+    numbers[~(np.abs(numbers) < LARGEST)] = np.nan
     return numbers
 
 
@@ -100,7 +104,7 @@ def _number(plain: str, cell: str, decimal_mark: str) -> float:
     return -number if found["bracket"] or found["minus"] or found["sign"] == "-" else number
 
 
-def parse_times(cells: Sequence[str]) -> np.ndarray:
+def _parse_times(cells: Sequence[str]) -> np.ndarray:
     """Seconds since midnight. Midnight is a wrap like any other, so the order of day and month never matters."""
     return np.fromiter(map(_time_of_day, cells), float, len(cells))
 

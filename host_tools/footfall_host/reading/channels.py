@@ -82,7 +82,7 @@ def _described(channel: Channel, title: Meaning, take_sensor: bool) -> Channel:
 def _triples(table: Table) -> list[Channel]:
     groups: dict[tuple[str | None, str, int], list[list[int]]] = defaultdict(lambda: [[], [], []])
     for column, meaning in enumerate(table.meanings):
-        if meaning.axis is not None and any(cell.strip() for cell in table.head_cells(column)):
+        if meaning.axis is not None and not table.is_blank(column):
             groups[meaning.quantity, meaning.sensor, meaning.rank][meaning.axis].append(column)
     channels = []
     for (quantity, sensor, rank), axes in groups.items():
@@ -110,12 +110,13 @@ def _by_sensor_column(table: Table, channels: list[Channel], options: ReadOption
     if not choices:
         return channels
     column, values = max(choices, key=lambda choice: len(choice[1]))
-    if options.sensor and not options.sensor.isdecimal() and not _matches(options.sensor, values):
-        values = [*values, options.sensor] if len(values) == 1 else values  # its rows may come after the first's
+    unseen = options.sensor and not _matches(options.sensor, values)
+    if options.sensor and unseen and table.move_head_to(Selection(column, options.sensor)):
+        values = [options.sensor]
     split = []
     for channel in channels:
         for value in values:
-            selected = replace(channel, selection=Selection(column, value, len(values) > 1 or bool(options.sensor)))
+            selected = replace(channel, selection=Selection(column, value, len(values) > 1 or bool(unseen)))
             if channel.quantity is None:
                 split.append(_described(selected, title_meaning(value), take_sensor=True))
             elif len(values) > 1 or options.sensor:

@@ -7,6 +7,7 @@ import numpy as np
 
 from footfall_host.errors import FootfallError
 from footfall_host.reading import formats
+from footfall_host.reading.cells import TIMES
 from footfall_host.reading.formats import COUNTER, TIME, UNITS
 from footfall_host.reading.names import squash
 from footfall_host.reading.notes import Notes
@@ -16,7 +17,6 @@ from footfall_host.reading.table import Selection, Table
 # A span of a thousand, so that just one of s, ms, us and ns fits.
 PLAUSIBLE_HZ = (4.0, 4000.0)
 COARSEST_STAMP_S = 1.5
-DECIDING_ROWS = 2000
 ASK_FOR_RATE = "Give the sample rate with --rate HZ."
 
 
@@ -51,7 +51,7 @@ def choose_clock(
     table: Table, readings: Sequence[int], selection: Selection | None, options: ReadOptions, notes: Notes
 ) -> Clock:
     """The clock for the readings in those columns."""
-    rows = np.isfinite(table.head(readings, selection)).any(axis=1) | (not table.sparse)
+    rows = np.isfinite(table.head(readings, selection)).any(axis=1) if table.sparse else slice(None)
 
     def steps_of(column: int) -> _Steps | None:
         return _steps(table.head([column], selection)[rows, 0], table.title(column))
@@ -77,7 +77,8 @@ def choose_clock(
             continue
         clock = Clock(column, tick_s, steps.usual * tick_s, steps.batch * tick_s)
         reason = ", judging by its steps (--time-unit changes that)" if len(ticks) > 1 else ""
-        sentence = f"Time is column {table.title(column)}, in {_tick_name(tick_s)}{reason}"
+        form = "a time of day" if table.spellings[column] == TIMES else f"in {_tick_name(tick_s)}"
+        sentence = f"Time is column {table.title(column)}, {form}{reason}"
         (coarse if steps.batch else fine).append((clock, sentence))
 
     rate_hz = options.rate_hz or stated_hz
@@ -111,21 +112,18 @@ def choose_clock(
 def time_columns(table: Table, readings: Sequence[int]) -> list[int]:
     """Best first: numbers before dates, and where each sensor has its own times, those just before its readings."""
     columns = [column for column, meaning in enumerate(table.meanings) if meaning.quantity == TIME]
+    columns = [column for column in columns if not table.is_blank(column)]
     first_reading = next(column for column, meaning in enumerate(table.meanings) if meaning.axis is not None)
     own = [column for column in columns if first_reading < column < min(readings)][-1:]
-    return own + sorted(set(columns) - set(own), key=lambda column: (_is_date(table, column), column))
-
-
-def _is_date(table: Table, column: int) -> bool:
-    return any(":" in cell for cell in table.head_cells(column)[:50])
+    return own + sorted(set(columns) - set(own), key=lambda column: (table.spellings[column] == TIMES, column))
 
 
 def _steps(stamps: np.ndarray, title: str) -> _Steps | None:
-    steps = np.diff(stamps[np.isfinite(stamps)][:DECIDING_ROWS])
+    steps = np.diff(stamps[np.isfinite(stamps)])
     rising, falling = np.sum(steps > 0), np.sum(steps < 0)
     if falling > 5 and falling > 10 * rising and falling > len(steps) / 2:
         raise FootfallError(f"column {title} runs backwards. Sort the rows with the oldest first.")
-    if not rising or falling > rising / 3 or len(steps) < len(stamps[:DECIDING_ROWS]) / 10:
+    if not rising or falling > rising / 3 or len(steps) < len(stamps) / 10:
         return None
     steps = steps[(steps >= 0) & (steps <= 10 * np.quantile(steps[steps > 0], 0.9, method="lower"))]
     mean = float(steps.mean())
@@ -137,7 +135,7 @@ def _steps(stamps: np.ndarray, title: str) -> _Steps | None:
 
 
 def _possible_ticks(table: Table, column: int, options: ReadOptions) -> list[float]:
-    if _is_date(table, column):
+    if table.spellings[column] == TIMES:
         return [1.0]
     if unit := options.time_unit or table.meanings[column].unit:
         return [UNITS[unit].in_si]

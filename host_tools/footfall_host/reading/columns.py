@@ -131,7 +131,7 @@ def advice(table: Table) -> str:
 
 def _is_clock(values: np.ndarray) -> bool:
     steps = np.diff(values)
-    return len(steps) > 5 and np.mean(steps > 0) > 0.5 and np.mean(steps < 0) < 0.02
+    return bool(len(steps) > 5 and np.mean(steps > 0) > 0.5 and np.mean(steps < 0) < 0.02)
 
 
 def _find_sensors(rows: np.ndarray, columns: list[int]) -> list[list[int]]:

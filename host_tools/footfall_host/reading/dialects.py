@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from footfall_host.reading.cells import count_numbers
 from footfall_host.reading.formats import LABELLED_RUNS
+from footfall_host.reading.names import column_meaning, title_meaning
 
 SPACES = " "
 DELIMITERS = ("\t", ";", ",", "|", SPACES, ":")
@@ -58,17 +59,23 @@ class Dialect:
 
 
 def detect_dialect(lines: Sequence[str]) -> Dialect:
-    """The dialect that finds the most numbers in a spread of the lines."""
-    sample = [line[:2000] for line in lines[:: len(lines) // 40 + 1]]
+    """The dialect that finds rows of numbers in a spread of the lines."""
+    sample = [line[:2000] for line in lines[:: len(lines) // 24 + 1]]
     arrivals = sum(ARRIVAL.match(line) is not None for line in sample) > len(sample) / 3
 
     def numbers(dialect: Dialect) -> int:
         counts = (count_numbers(dialect.split(line)) for line in sample)
         return sum(count for count in counts if count >= FEWEST_NUMBERS)
 
-    best = max((Dialect(delimiter, arrivals=arrivals) for delimiter in DELIMITERS), key=numbers)
-    labelled = Dialect(SPACES, labelled=True, arrivals=arrivals)
-    labels = [LABEL.findall(line) for line in sample]
-    if sum(len(found) > 1 or "".join(found).lower() in LABELLED_RUNS for found in labels) > len(sample) / 2:
-        return max(labelled, best, key=numbers)
-    return max(best, labelled, key=numbers) if sum(map(bool, labels)) > len(sample) / 2 else best
+    labels = [[label.lower() for label in LABEL.findall(line)] for line in sample]
+    named = sum(any(_names_readings(label) for label in found) for found in labels) > len(sample) / 2
+    labelled = [Dialect(SPACES, labelled=True, arrivals=arrivals)] * (sum(map(bool, labels)) > len(sample) / 2)
+    delimited = [Dialect(mark, arrivals=arrivals) for mark in DELIMITERS if any(mark in line for line in sample)]
+    scores = {dialect: numbers(dialect) for dialect in (labelled + delimited if named else delimited + labelled)}
+    # Spaces and colons also find numbers inside dates and names, so the likelier dialects need only come close.
+    enough = (dialect for dialect, score in scores.items() if score > max(scores.values()) / 2)
+    return next(enough, Dialect(","))
+
+
+def _names_readings(label: str) -> bool:
+    return label in LABELLED_RUNS or column_meaning(label).axis is not None or bool(title_meaning(label).quantity)

@@ -12,7 +12,7 @@ from footfall_host.reading.dialects import ARRIVAL, DELIMITERS, FEWEST_NUMBERS, 
 from footfall_host.reading.names import column_meaning, unit_named
 
 ARRIVAL_COLUMN = "time of arrival"
-COMMENT_MARK = re.compile(r"^\s*(?:#+|//|%)\s*(?=[^\s,;|])")
+COMMENT_MARK = re.compile(r"^ *(?:#++(?!N/A|[A-Z/0]{3,5}[!?])|//|%) *(?=[^\s,;|])")  # but not a spreadsheet's #N/A
 HEADER_CANDIDATES = 30  # lines above the data, and as many below, where a board that restarts prints its header
 
 
@@ -36,7 +36,7 @@ def find_layout(lines: Sequence[str]) -> Layout:
     if not filled:
         raise NoTableError("the file is empty. Check that the recording was saved or exported in full.")
     dialect = detect_dialect(filled)
-    rows = [dialect.split(line) for line in filled[:: len(filled) // 150 + 1]]
+    rows = [dialect.split(line) for line in filled[:: len(filled) // 100 + 1]]
     if max(map(len, rows)) > limits.COLUMNS:
         raise FootfallError(f"it has over {limits.COLUMNS:,} columns, the limit. Export one sample a row.")
     shapes = [(len(row), numbers) for row in rows if (numbers := count_numbers(row)) >= FEWEST_NUMBERS]
@@ -79,7 +79,9 @@ def _why_no_rows(lines: Sequence[str], dialect: Dialect) -> str:
         return "this is not a text table. Export the recording as CSV."
     if any(_count_axes(_header_cells(line, dialect, 0)) >= 3 for line in lines[-3:]):
         return "it has a header but is empty of samples. Check that the recording was saved or exported in full."
-    return "no rows of numbers were found at the start of the file. Export the recording as CSV, one sample a line."
+    return (
+        "it is empty of samples: no rows of numbers are near its start. Export the recording as CSV, a sample a line."
+    )
 
 
 def _count_axes(cells: Sequence[str]) -> int:

@@ -11,5 +11,6 @@ DURATION_S = 7 * 86_400
 
 # Decisions are made from the head of a file, and never revised.
 HEAD_CHARACTERS = 2**17  # layout and clock
+HEAD_ROWS = 2_000
 HEAD_CELLS = 500_000  # of all the tables in a zip or folder
 HEAD_SAMPLES = 200_000  # units and axes; reading stops sooner, once the sensor has moved

@@ -19,10 +19,9 @@ class Rest:
 
 def smoothed(values: np.ndarray, count: int) -> np.ndarray:
     """A centred moving mean along the first axis."""
-    sums = np.cumsum(np.insert(values, 0, 0.0, axis=0), axis=0)
-    index = np.arange(len(values))
-    low, high = np.maximum(index - count // 2, 0), np.minimum(index + count // 2 + 1, len(values))
-    return ((sums[high] - sums[low]).T / (high - low)).T
+    half, width = count // 2, count // 2 * 2 + 1
+    sums = np.cumsum(np.concatenate([values[[0] * (half + 1)], values, values[[-1] * half]]), axis=0)
+    return (sums[width:] - sums[:-width]) / width
 
 
 def size(vectors: np.ndarray) -> np.ndarray:
@@ -53,7 +52,7 @@ def moving(samples: np.ndarray, period_s: float, gravity: float) -> np.ndarray:
 
 def interleaved_sensors(samples: np.ndarray) -> int:
     """How many sensors take turns at the rows. Each row is then far more like one further back than like the last."""
-    accel = samples[:4000, 1:4]
+    accel = samples[:1000, 1:4]
     if len(accel) < 50:
         return 1
     changes = [np.median(size(accel[lag:] - accel[:-lag])) for lag in range(1, 9)]
@@ -79,11 +78,12 @@ class Swings:
             self._gravity[index] = steady[start] / size(steady[start]) * (times[-1] - times[0])
 
     def misfit(self, gyro_maps: np.ndarray) -> np.ndarray:
-        """For each 3 x 3 map from the gyro's readings to rad/s, the velocity left over by a typical swing, in g s."""
+        """For each 3 x 3 map from the gyro's readings to rad/s, the mean acceleration left over by a typical swing, in g."""
+        rotations = _rotations(np.einsum("hij,nsj->nhsi", gyro_maps, self._turns))
         velocity = np.zeros((len(gyro_maps), self.count, 3))
-        for turn, push in zip(self._turns[::-1], self._pushes[::-1], strict=True):
-            velocity = _rotated(velocity + push / 2, np.einsum("hij,sj->hsi", gyro_maps, turn)) + push / 2
-        return np.median(size(velocity - self._gravity), axis=1)
+        for rotation, push in zip(rotations[::-1], self._pushes[::-1] / 2, strict=True):
+            velocity = np.einsum("hsij,hsj->hsi", rotation, velocity + push) + push
+        return np.median(size(velocity - self._gravity) / size(self._gravity), axis=1)
 
 
 def _find_swings(samples: np.ndarray, period_s: float, accel_g: np.ndarray) -> list[tuple[int, int]]:
@@ -113,8 +113,8 @@ def _increments(times: np.ndarray, rates: np.ndarray) -> np.ndarray:
     return np.diff([np.interp(grid, times, total) for total in totals.T]).T
 
 
-def _rotated(vectors: np.ndarray, turns: np.ndarray) -> np.ndarray:
-    """Rodrigues' formula."""
-    angle = size(turns)[..., None]
-    across = np.cross(turns, vectors)
-    return vectors + np.sinc(angle / np.pi) * across + np.sinc(angle / (2 * np.pi)) ** 2 / 2 * np.cross(turns, across)
+def _rotations(turns: np.ndarray) -> np.ndarray:
+    """Rotation vectors to matrices, by Rodrigues' formula."""
+    angle = size(turns)[..., None, None]
+    skew = np.cross(np.eye(3), turns[..., None, :])
+    return np.eye(3) + np.sinc(angle / np.pi) * skew + np.sinc(angle / (2 * np.pi)) ** 2 / 2 * (skew @ skew)

@@ -1,5 +1,6 @@
 """What a column's name says: its quantity, axis and unit, and which sensor it belongs to."""
 
+import functools
 import re
 import unicodedata
 from dataclasses import dataclass
@@ -36,6 +37,7 @@ def unit_named(text: str) -> str | None:
     return UNIT_BY_SPELLING.get(squash(text))
 
 
+@functools.lru_cache(maxsize=1024)
 def column_meaning(name: str) -> Meaning:
     squashed = squash(name)
     if squashed in formats.INCREMENT_COLUMNS:

@@ -15,8 +15,10 @@ GOOD_HZ = 100
 CLOCK_SLACK = 0.97  # a logger set to 100 Hz may run at 98
 MANY_LOST = 0.05
 FEWEST_SWINGS = 3
-# Velocity left over by a swing, in g s. The public recordings leave up to 0.12; with a mirrored gyro, typically 0.7.
-MISFIT = 0.15
+# Acceleration left over by a swing, in g. Real walks typically leave 0.04, or 0.7 with a mirrored gyro.
+SURELY_FITS = 0.1
+MAY_FIT = 0.2
+# No wrong map betters the true one by more than 1.7 times in the public recordings.
 BETTER_BY = 2.5
 AXIS_MAPS = np.array(
     [
@@ -47,12 +49,12 @@ def check_agreement(swings: Swings, gyro_scale: float, unit_was_guessed: bool, n
     if swings.count < FEWEST_SWINGS:
         return
     as_read = swings.misfit(gyro_scale * np.eye(3)[None])[0]
-    if as_read < MISFIT:
+    if as_read < SURELY_FITS:
         return
     maps = np.concatenate([AXIS_MAPS, [factor * np.eye(3) for factor in WRONG_SCALES]])
     misfits = swings.misfit(gyro_scale * maps)
     best = int(misfits.argmin())
-    if misfits[best] > min(MISFIT, as_read / BETTER_BY):
+    if misfits[best] > min(MAY_FIT, as_read / BETTER_BY):
         return
     if best >= len(AXIS_MAPS):
         factor = WRONG_SCALES[best - len(AXIS_MAPS)]

@@ -1,5 +1,6 @@
 """One delimited file, read as columns of numbers a block at a time."""
 
+import itertools
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import closing
@@ -9,7 +10,7 @@ import numpy as np
 
 from footfall_host.errors import FootfallError
 from footfall_host.reading import formats, limits
-from footfall_host.reading.cells import choose_parsers, count_numbers
+from footfall_host.reading.cells import LARGEST, POINT, count_numbers, find_spellings, parse
 from footfall_host.reading.containers import Source
 from footfall_host.reading.dialects import FEWEST_NUMBERS
 from footfall_host.reading.layout import COMMENT_MARK, find_layout
@@ -18,7 +19,7 @@ from footfall_host.reading.notes import Notes, counted, quoted
 from footfall_host.reading.text import text_blocks
 
 BATCH_CELLS = 2**17
-SAMPLE_CELLS = 1500  # enough to see how numbers are spelled
+SAMPLE_ROWS = 60  # enough to see how numbers are spelled
 
 
 @dataclass(frozen=True)
@@ -52,17 +53,32 @@ class Table:
         self.format = formats.identify(",".join(map(squash, self.names)), self.layout.preamble.lower())
         self.sparse = False  # blank readings are no damage, as each row holds one sensor's
 
-        data = lines[self.layout.first_line :][: 8 * BATCH_CELLS // self.width]
+        data = lines[self.layout.first_line :][: min(limits.HEAD_ROWS, limits.HEAD_CELLS // self.width)]
         _, self._head = self._split(data)
         rows = len(self._head) // self.width
-        step = (rows * self.width // SAMPLE_CELLS + 1) | 1  # odd, so that it meets both of two alternating sensors
-        self._parsers = choose_parsers([self.head_cells(column)[::step] for column in range(self.width)])
+        step = (rows // SAMPLE_ROWS + 1) | 1  # odd, so that it meets both of two alternating sensors
+        self.spellings = find_spellings([self.head_cells(column)[::step] for column in range(self.width)])
+
+    def move_head_to(self, selection: Selection) -> bool:
+        """For a sensor whose rows all come after another's. False if it has none."""
+        head: list[str] = []
+        for _, lines in self._batches(selection.column):
+            cells = self._split([line for line in lines if selection.value in line])[1]
+            for row in np.flatnonzero(self._selected(cells, selection)):
+                head += cells[row * self.width : (row + 1) * self.width]
+            if len(head) >= len(self._head):
+                break
+        self._head = head or self._head
+        return bool(head)
 
     def shrink_head(self, cells: int) -> None:
         del self._head[max(cells // self.width, 10) * self.width :]
 
     def head_cells(self, column: int) -> list[str]:
         return self._head[column :: self.width]
+
+    def is_blank(self, column: int) -> bool:
+        return not any(cell.strip() for cell in self.head_cells(column))
 
     def head(self, columns: Sequence[int], selection: Selection | None = None) -> np.ndarray:
         numbers = self._numbers(self._head, columns)
@@ -75,11 +91,14 @@ class Table:
         """Those columns of every row. A damaged row stays, as NaNs, since it may stand for one tick of the clock."""
         damaged, foreign = _Tally(), _Tally()
         for start, lines in self._batches(max(columns)):
+            if not selection and (numbers := self._read_clean(lines, columns)) is not None:
+                yield numbers
+                continue
             kept, cells = self._split(lines)
             numbers = self._numbers(cells, columns)
             wanted = self._selected(cells, selection) if selection else np.ones(len(kept), bool)
             unread = np.isnan(numbers).any(axis=1)
-            for row in np.flatnonzero(unread):
+            for row in np.flatnonzero(unread).tolist():
                 if not self._is_sample(lines[kept[row]], start + kept[row]):
                     wanted[row] = unread[row] = False
             others = np.flatnonzero(~wanted & ~np.isnan(numbers).any(axis=1))
@@ -96,6 +115,31 @@ class Table:
                 f"Left out {counted(foreign.count, 'row')} from a sensor other than {quoted(selection.value)}, "
                 f"from {foreign.first}. Choose another with --sensor."
             )
+
+    def _read_clean(self, lines: list[str], columns: Sequence[int]) -> np.ndarray | None:
+        """The quick way, for a batch of plain numbers with nothing amiss."""
+        dialect = self.layout.dialect
+        if not dialect.is_plain or any(self.spellings[column] != POINT for column in columns):
+            return None
+        whole = len(set(columns)) == self.width  # then numpy checks each row's width
+        if not any(lines) or not (whole or self._is_regular([line for line in lines if line])):
+            return None
+        try:
+            numbers = np.loadtxt(
+                lines, delimiter=dialect.delimiter, comments=None, usecols=None if whole else columns, ndmin=2
+            )
+        except ValueError:
+            return None
+        if numbers.shape[1] != len(columns) or not np.all(np.abs(numbers) < LARGEST):
+            return None
+        return numbers[:, columns] if whole else numbers
+
+    def _is_regular(self, lines: list[str]) -> bool:
+        """Whether every line has the table's width, and no quotes or comment."""
+        delimiter, text = self.layout.dialect.delimiter, "".join(lines)
+        if any(mark in text for mark in ('"', "#", "//", "%")):
+            return False
+        return set(map(str.count, lines, itertools.repeat(delimiter))) == {self.width - 1}
 
     def _batches(self, last_column: int) -> Iterator[tuple[int, list[str]]]:
         """Lines of data, with the number of the first."""
@@ -129,10 +173,8 @@ class Table:
         if "" in lines:
             kept = [index for index, line in enumerate(lines) if line]
             lines = [line for line in lines if line]
-        if dialect.is_plain and {line.count(dialect.delimiter) for line in lines} == {width - 1}:
-            joined = dialect.delimiter.join(lines)
-            if '"' not in joined and not any(mark in joined for mark in ("#", "//", "%")):
-                return kept, joined.split(dialect.delimiter)
+        if dialect.is_plain and self._is_regular(lines):
+            return kept, dialect.delimiter.join(lines).split(dialect.delimiter)
         cells: list[str] = []
         blank = [""] * width
         for line in lines:
@@ -154,7 +196,7 @@ class Table:
         numbers = np.empty((len(cells) // self.width, len(columns)))
         if cells:
             for index, column in enumerate(columns):
-                numbers[:, index] = self._parsers[column](cells[column :: self.width])
+                numbers[:, index] = parse(cells[column :: self.width], self.spellings[column])
         return numbers
 
     def _selected(self, cells: list[str], selection: Selection) -> np.ndarray:

@@ -49,7 +49,7 @@ def accel_scale(head: np.ndarray, rest: motion.Rest, claim: Claim, options: Read
             f"Acceleration is in {name}, as it reads {rest.gravity:.4g} at rest ({flag.split()[0]} changes that)."
         )
         return scale
-    elif rest.wobble > 3 * STEADY or _peak(head) > 12 * rest.gravity:
+    elif _peak(head) > (12 if rest.wobble < STEADY else 4) * rest.gravity:
         raise FootfallError(GRAVITY_REMOVED.format(f"{rest.gravity:.2g}, and peaks at {_peak(head):.3g}"))
     else:
         raise FootfallError(
@@ -76,8 +76,10 @@ def _accel_guess(head: np.ndarray, rest: motion.Rest, claim: Claim) -> tuple[str
     choices = [(unit, f"--accel-unit {unit}", UNITS[unit].in_si) for unit in ("m/s2", "g", "mg")]
     if rest.wobble >= STEADY or claim.usual:  # a foot that never rests reads somewhat over 1 g
         for name, flag, scale in choices:
-            usable = name == claim.usual or (name == "m/s2" and rest.wobble < 3 * STEADY)
-            if usable and 0.8 < rest.gravity * scale / GRAVITY_MPS2 < 2.5:
+            usable = name == claim.usual or (
+                rest.wobble < 3 * STEADY and (name == "m/s2" or _peak(head) < 4 * rest.gravity)
+            )
+            if usable and 0.8 < rest.gravity * scale / GRAVITY_MPS2 < (1.3 if name == "mg" else 2.5):
                 return name, flag, scale
     choices += [
         (f"raw counts at +-{range_g} g", f"--accel-range {range_g}", range_g * GRAVITY_MPS2 / FULL_SCALE_COUNTS)
