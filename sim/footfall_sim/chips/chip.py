@@ -25,7 +25,6 @@ class Chip(ABC):
         self.clock_error = clock_error
         self.rewinds_when_reset = False  # by the firmware, which does so at the start of each walk
         self.motion_began_s: float | None = None
-        self.samples_taken = 0  # since the motion began
         self.samples_overwritten = 0
         self._now_s = 0.0
         self._begin_with_next_sample = False
@@ -43,11 +42,14 @@ class Chip(ABC):
     def rewind(self) -> None:
         """Hold the motion's first sample, and play it again when the firmware next starts the FIFO."""
         self.motion_began_s = None
-        self.samples_taken = 0
         self._begin_with_next_sample = False
 
     def played_s(self, now_s: float) -> float:
         return 0.0 if self.motion_began_s is None else now_s - self.motion_began_s
+
+    def has_played(self, now_s: float) -> bool:
+        """Whether the motion has reached its end."""
+        return self.motion.duration_s is not None and self.played_s(now_s) >= self.motion.duration_s
 
     @property
     def at_fifo_port(self) -> bool:
@@ -101,7 +103,6 @@ class Chip(ABC):
         if self.motion_began_s is None:
             felt = np.tile(self.motion.first, (count, 1))
         else:
-            self.samples_taken += due
             first_s = self._sampled_at_s - (count - 1) / rate_hz - self.motion_began_s
             felt = self.motion.samples(first_s, count, rate_hz, self._accel_lag_s())
         self._measure(felt[:, :3] / STANDARD_GRAVITY_MPS2, np.degrees(felt[:, 3:]))

@@ -24,11 +24,6 @@ class Image:
         self.program = _read_uf2(path)
         self.filesystem_offset, self.filesystem_bytes = self._find_filesystem(path)
 
-    @property
-    def version(self) -> str | None:
-        banner = re.search(rb"MicroPython v(\d+\.\d+\.\d+)", self.program)
-        return banner[1].decode() if banner else None
-
     def _find_filesystem(self, path: Path) -> tuple[int, int]:
         for record in _BLOCK_DEVICE.finditer(self.program):
             name_address, address, size = struct.unpack("<3I", record[1])

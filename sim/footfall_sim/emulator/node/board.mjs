@@ -1,9 +1,9 @@
 // An RP2040 with its flash, USB serial port, pins and I2C buses. Every nanosecond is put down to one of four uses.
-import { FastCore } from "./fast_core.mjs";
+import { runFast, shareRegisters } from "./fast_core.mjs";
 import { Heap } from "./heap.mjs";
 import { tell } from "./host.mjs";
 import { connectI2c } from "./i2c.mjs";
-import { FLASH_ADDRESS } from "./memory.mjs";
+import * as memory from "./memory.mjs";
 import { connectPins } from "./pins.mjs";
 import { RP2040, USBCDC } from "./rp2040js.mjs";
 
@@ -14,8 +14,7 @@ const COMPUTE_BETWEEN_HEAP_SAMPLES_NS = 10_000_000;
 const silent = { debug() {}, info() {}, warn() {}, error() {} };
 
 export class Board {
-  constructor(memory, flash) {
-    this.memory = memory;
+  constructor(flash) {
     this.flash = flash;
     this.spentNs = { compute: 0, bus: 0, flash: 0, asleep: 0 };
     this.minFreeHeapBytes = null;
@@ -41,13 +40,13 @@ export class Board {
     const mcu = (this.mcu = new RP2040());
     mcu.logger = silent;
     mcu.onBreak = () => this.onBreakpoint();
-    this.memory.lendTo(mcu);
-    this.memory.ram.fill(0);
-    this.memory.flushCache();
+    memory.lendTo(mcu);
+    memory.ram.fill(0);
+    memory.flushCache();
     mcu.core.reset();
-    mcu.core.PC = FLASH_ADDRESS;
-    this.fastCore = new FastCore(mcu.core, this.memory);
-    this.heap = new Heap(this.memory);
+    mcu.core.PC = memory.addresses.flash;
+    shareRegisters(mcu.core);
+    this.heap = new Heap();
 
     this.resetting = false;
     const watchdog = mcu.peripherals[WATCHDOG];
@@ -80,7 +79,7 @@ export class Board {
       this.feedSerial();
       const quietNs = Math.min(untilNs - this.nowNs, clock.nextAlarm ? clock.nanosToNextAlarm : Infinity);
       if (core.waiting && core.interruptsUpdated && core.checkForInterrupts()) core.waiting = false;
-      if (core.waiting) this.spend("asleep", Math.ceil(quietNs));
+      if (core.waiting) this.sleep(Math.ceil(quietNs));
       else this.execute(quietNs);
       if (this.resetting) {
         tell("was_reset", this.nowNs);
@@ -91,14 +90,12 @@ export class Board {
 
   execute(quietNs) {
     const { core } = this.mcu;
-    if (!core.interruptsUpdated) {
-      const budget = Math.min(Math.ceil(quietNs / this.cycleNs) + 1, LONGEST_BURST_CYCLES) | 0;
-      this.spend("compute", this.fastCore.run(budget) * this.cycleNs);
-    }
-    if (core.interruptsUpdated || this.fastCore.blocked) {
-      this.spend("compute", core.executeInstruction() * this.cycleNs);
-    }
-    this.stepPio();
+    const { cycleNs } = this;
+    const budget = Math.min(Math.ceil(quietNs / cycleNs) + 1, LONGEST_BURST_CYCLES) | 0;
+    const cycles = core.interruptsUpdated ? 0 : runFast(core, budget);
+    this.spendComputing(cycles * cycleNs);
+    if (cycles < budget) this.spendComputing(core.executeInstruction() * cycleNs);
+    if (!this.mcu.pio[0].stopped || !this.mcu.pio[1].stopped) this.stepPio();
     if (this.spentNs.compute >= this.heapSampleDueNs) this.sampleHeap();
   }
 
@@ -110,8 +107,13 @@ export class Board {
     }
   }
 
-  spend(use, nanoseconds) {
-    this.spentNs[use] += nanoseconds;
+  sleep(nanoseconds) {
+    this.spentNs.asleep += nanoseconds;
+    this.mcu.clock.tick(nanoseconds);
+  }
+
+  spendComputing(nanoseconds) {
+    this.spentNs.compute += nanoseconds;
     const total = nanoseconds + this.stallNs;
     this.stallNs = 0;
     this.mcu.clock.tick(total);

@@ -1,4 +1,5 @@
 // The flash chip. rp2040js has none to erase or program, so the boot ROM's calls for that are carried out here.
+import * as memory from "./memory.mjs";
 
 const BREAKPOINT = 0xbe00;
 const FUNCTION_TABLE_POINTER = 0x14;
@@ -6,8 +7,7 @@ const SECTOR_BYTES = 4096;
 const PAGE_BYTES = 256;
 
 export class Flash {
-  constructor(memory, sectorEraseNs, pageProgramNs) {
-    this.memory = memory;
+  constructor(sectorEraseNs, pageProgramNs) {
     this.sectorEraseNs = sectorEraseNs;
     this.pageProgramNs = pageProgramNs;
     this.calls = new Map();
@@ -26,19 +26,19 @@ export class Flash {
   // Each takes the ROM function's arguments, and returns the time for which it stalls the core.
 
   erase(offset, count) {
-    this.memory.flash.fill(0xff, offset, offset + count);
+    memory.flash.fill(0xff, offset, offset + count);
     return (count / SECTOR_BYTES) * this.sectorEraseNs;
   }
 
   program(offset, source, count) {
-    const { bytes, flash } = this.memory;
-    const from = this.memory.readable(source);
+    const { bytes, flash } = memory;
+    const from = memory.readable(source);
     for (let index = 0; index < count; index++) flash[offset + index] &= bytes[from + index];
     return (count / PAGE_BYTES) * this.pageProgramNs;
   }
 
   flushCache() {
-    this.memory.flushCache();
+    memory.flushCache();
     return 0;
   }
 }

@@ -1,15 +1,16 @@
 // Measures MicroPython's heap from outside, so that the firmware is not disturbed: it marks what the collector would.
-import { RAM_ADDRESS, RAM_BYTES } from "./memory.mjs";
+import { addresses, ram } from "./memory.mjs";
 
+const RAM_ADDRESS = addresses.ram;
+const RAM_BYTES = ram.length;
 const BLOCK_BYTES = 16;
 const BLOCKS_PER_TABLE_BYTE = 4;
 const [FREE, HEAD, TAIL, MARKED_HEAD] = [0, 1, 2, 3];
 const SMALLEST_TABLE_BYTES = 256;
+const words = new Int32Array(ram.buffer, ram.byteOffset, RAM_BYTES / 4);
 
 export class Heap {
-  constructor(memory) {
-    this.ram = memory.ram;
-    this.words = new Uint32Array(memory.ram.buffer, memory.ram.byteOffset, RAM_BYTES / 4);
+  constructor() {
     this.layout = null;
   }
 
@@ -19,7 +20,7 @@ export class Heap {
     if (!this.layout) return null;
     const { table, start, end } = this.layout;
     const blocks = (end - start) / BLOCK_BYTES;
-    const kind = (block) => (block < blocks ? (this.ram[table + (block >> 2)] >> (2 * (block & 3))) & 3 : FREE);
+    const kind = (block) => (block < blocks ? (ram[table + (block >> 2)] >> (2 * (block & 3))) & 3 : FREE);
     const reached = new Uint8Array(blocks);
     const unscanned = [];
     const reach = (pointer) => {
@@ -30,7 +31,7 @@ export class Heap {
     };
     const scan = (from, to) => {
       for (let index = from >> 2; index < to >> 2; index++) {
-        const word = this.words[index];
+        const word = words[index];
         if (word >= RAM_ADDRESS + start && word < RAM_ADDRESS + end && word % BLOCK_BYTES === 0) reach(word);
       }
     };
@@ -51,7 +52,6 @@ export class Heap {
 
   /** The collector's state holds its table's address and length, and a word or two later the pool's bounds. */
   findLayout() {
-    const { words } = this;
     const inRam = (address) => address >= RAM_ADDRESS && address <= RAM_ADDRESS + RAM_BYTES;
     for (let index = 0; index < words.length - 6; index++) {
       const [table, tableBytes] = [words[index], words[index + 1]];

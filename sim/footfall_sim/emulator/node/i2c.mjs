@@ -5,6 +5,7 @@ import { I2CMode } from "./rp2040js.mjs";
 const BITS_PER_BYTE = 9;
 const FUNCTION_I2C = 3;
 const IC_ENABLE = 0x6c;
+const TX_EMPTY = 1 << 4;
 const HUNG_POLL_NS = 100_000;
 
 export function connectI2c(board, index) {
@@ -35,6 +36,7 @@ export function connectI2c(board, index) {
     if (outcome === "acknowledged" && !reading) written = [];
     hung = outcome === "hung";
     if (!hung) i2c.completeConnect(outcome === "acknowledged");
+    if (outcome === "refused") i2c.setInterrupts(TX_EMPTY); // an abort empties the queue, and the SDK waits for that
   };
 
   i2c.onWriteByte = (byte) => {

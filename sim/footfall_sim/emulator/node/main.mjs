@@ -2,16 +2,15 @@
 import { Board } from "./board.mjs";
 import { Flash } from "./flash.mjs";
 import { ask, tell, toBytes, toText } from "./host.mjs";
-import { Memory } from "./memory.mjs";
+import * as memory from "./memory.mjs";
 
-const memory = new Memory();
 let board;
 
 const commands = {
   start(rom, regions, sectorEraseNs, pageProgramNs) {
     memory.rom.set(toBytes(rom));
     for (const [offset, data] of regions) memory.flash.set(toBytes(data), offset);
-    board = new Board(memory, new Flash(memory, sectorEraseNs, pageProgramNs));
+    board = new Board(new Flash(sectorEraseNs, pageProgramNs));
   },
   run(untilNs, serialInput) {
     board.serialInput = board.serialInput.concat([...toBytes(serialInput)]);

@@ -1,0 +1,167 @@
+"""One walk of the deployed firmware on the emulated RP2040, and what it cost."""
+
+import ast
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from footfall.events import SAMPLES_LOST, Notice, Span, Stride, Turn
+from footfall.output.records import End
+from footfall_host.deploy.boards import load_board
+from footfall_host.deploy.file_set import build_file_set
+from footfall_host.errors import FootfallError
+from footfall_host.logs import MessageDecoder
+from footfall_sim.chips import Chip
+from footfall_sim.emulator import EmulatedBoard, TimeSpent, run_script
+from footfall_sim.recording import Recording
+
+_START_UP_PATIENCE_S = 20.0
+_SMALL_STEP_S = 0.005
+_LARGE_STEP_S = 0.05
+_NOMINAL_RATE_HZ = 200
+
+_ASK_ABOUT_IMAGE = """
+import sys
+try:
+    import ulab
+except ImportError:
+    ulab = None
+print((getattr(sys.implementation, "_mpy", 0), ulab is not None))
+"""
+
+
+class ImageFacts(NamedTuple):
+    mpy_version: tuple[int, int]
+    has_ulab: bool
+
+
+@dataclass
+class EmulatedWalk:
+    events: list[Any]
+    duration_s: float
+    spent: TimeSpent  # from the first sample to the last
+    load: dict[str, Any]  # the figures that summary.json gains
+    files: dict[str, bytes]  # the board's flash afterwards
+    warnings: list[str]
+
+
+def inspect_image(image: Path) -> ImageFacts:
+    mpy, has_ulab = ast.literal_eval(run_script(image, _ASK_ABOUT_IMAGE))
+    return ImageFacts((mpy & 0xFF, mpy >> 8 & 3), has_ulab)
+
+
+def firmware_for(
+    facts: ImageFacts, settings: Mapping[str, Any] | None = None, parameters: bytes | None = None
+) -> dict[str, bytes]:
+    """What `footfall flash` installs on a Pico, but with the LED on a plain pin, as no radio chip is emulated."""
+    return build_file_set(load_board("pico"), {**(settings or {}), "led": 25}, parameters, None, facts.mpy_version)
+
+
+def first_seconds(recording: Recording, seconds: float) -> Recording:
+    def chunks() -> Iterator[np.ndarray]:
+        for chunk in recording.chunks():
+            yield chunk[chunk[:, 0] <= seconds]
+            if len(chunk) and chunk[-1, 0] >= seconds:
+                return
+
+    return replace(recording, chunks=chunks)
+
+
+def emulate_walk(
+    image: Path,
+    chip: Chip,
+    settings: Mapping[str, Any] | None = None,
+    parameters: bytes | None = None,
+    progress: Callable[[float], None] = lambda played_s: None,
+) -> EmulatedWalk:
+    """Power the board up, let `chip` play its motion to the end, and press Ctrl-C."""
+    facts = inspect_image(image)
+    with EmulatedBoard(image, firmware_for(facts, settings, parameters), chip) as board:
+        listener = _Listener(board)
+        while chip.motion_began_s is None:
+            listener.run(_SMALL_STEP_S)
+            if board.now_s > _START_UP_PATIENCE_S:
+                raise listener.failure("never started its sensor")
+        spent_before = board.spent
+        while not chip.has_played(board.now_s):
+            listener.run(_LARGE_STEP_S)
+            progress(chip.played_s(board.now_s))
+        spent = board.spent.since(spent_before)
+        load = {
+            "cpu_percent": round(100 * spent.compute / sum(spent), 2),
+            "bus_percent": round(100 * spent.bus / sum(spent), 2),
+            "flash_percent": round(100 * spent.flash / sum(spent), 2),
+            "longest_stall_ms": round(1000 * board.wiring.longest_stall_s, 1),
+            "longest_poll_gap_ms": round(1000 * board.wiring.longest_poll_gap_s, 1),
+            "min_free_heap_bytes": board.min_free_heap_bytes,
+            "ulab": facts.has_ulab,
+        }
+        overwritten = chip.samples_overwritten
+        listener.stop_firmware()
+        files = board.read_files()
+
+    assert chip.motion.duration_s is not None
+    events = _within(listener.events, round(1000 * chip.motion.duration_s))
+    lost_ms = sum(event.value for event in events if isinstance(event, Notice) and event.code == SAMPLES_LOST)
+    # The chip knows what it overwrote, and the firmware what it then had to throw away.
+    load["dropped_samples"] = max(overwritten, round(lost_ms * _NOMINAL_RATE_HZ / 1000))
+    lost_messages = listener.decoder.lost
+    warnings = [f"{lost_messages} of the board's messages were lost, so rows are missing."] if lost_messages else []
+    return EmulatedWalk(events, chip.motion.duration_s, spent, load, files, warnings)
+
+
+class _Listener:
+    """The computer at the other end of the USB cable."""
+
+    def __init__(self, board: EmulatedBoard) -> None:
+        self.decoder = MessageDecoder()
+        self.events: list[Any] = []
+        self._board = board
+        self._printed = b""
+
+    def run(self, seconds: float) -> None:
+        self._board.run(seconds)
+        self._take(self._board.read())
+        if self._board.resets_s or b"Traceback" in self._printed:
+            self._board.run(_LARGE_STEP_S)  # for the rest of the traceback
+            self._take(self._board.read())
+            raise self.failure("stopped")
+
+    def stop_firmware(self) -> None:
+        """Early in a walk Ctrl-C acts at once, so it is sent while the loop is asleep."""
+        deadline_s = self._board.now_s + 1
+        while self._board.now_s < deadline_s:
+            before = self._board.spent
+            self.run(_SMALL_STEP_S / 5)
+            if not self._board.spent.since(before).compute:
+                break
+        self._board.write(b"\x03")
+        self._take(self._board.read_until(b">>> "))
+        if not any(isinstance(event, End) for event in self.events):
+            raise self.failure("did not finish the walk")
+
+    def failure(self, what: str) -> FootfallError:
+        lines = self._printed.decode(errors="replace").splitlines()
+        said = "\n".join(line for line in lines if line and not line.startswith("$FF")) or "nothing"
+        return FootfallError(
+            f"The firmware {what} after {self._board.now_s:.1f} s on the emulated board. Try a stock image and the "
+            f"default parameters. It printed:\n{said}"
+        )
+
+    def _take(self, output: bytes) -> None:
+        self._printed = (self._printed + output)[-4000:]
+        self.events += [message.event for message in self.decoder.feed(output)]
+
+
+def _within(events: list[Any], end_ms: int) -> list[Any]:
+    """The board runs on for a poll or two after the recording has ended."""
+    kept: list[Any] = []
+    for event in events:
+        if isinstance(event, Span | Turn):
+            kept += [event._replace(end_ms=min(event.end_ms, end_ms))] if event.start_ms < end_ms else []
+        elif isinstance(event, Stride | Notice):
+            kept.append(event._replace(t_ms=min(event.t_ms, end_ms)))
+    return kept
