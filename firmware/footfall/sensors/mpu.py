@@ -58,7 +58,7 @@ class Mpu(Driver):
     def __init__(self, bus: "I2C", address: int, identity: int, name: str) -> None:
         self._fifo_bytes = 1024 if identity == _MPU6050 else 512
         super().__init__(bus, address, identity, name, self._fifo_bytes // _FRAME_BYTES, _FRAME_BYTES)
-        accel_lag_s = 0.0002 if identity == _MPU6050 else 0.0039
+        accel_lag_s = 0.0002 if identity == _MPU6050 else -0.001
         self.scale = SensorScale(200.0, MPU_SCALE.accel_mps2_per_count, MPU_SCALE.gyro_radps_per_count, accel_lag_s)
         self._status = bytearray(3)
         self._accel_range = 0  # not yet known

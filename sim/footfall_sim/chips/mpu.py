@@ -1,4 +1,4 @@
-"""MPU-6050 (register map 4.2), and the MPU-6500 class (MPU-9250 register map 1.4)."""
+"""MPU-6050 (register map 4.2), and the MPU-6500 class (the MPU-9250's register map)."""
 
 from enum import IntEnum
 
@@ -32,14 +32,14 @@ FIFO_EN_BITS = np.array([0x08] * 6 + [0x80] * 2 + [0x40] * 2 + [0x20] * 2 + [0x1
 # By filter code, as (accelerometer, gyro).
 DELAYS_6050_MS = ((0, 0.98), (2.0, 1.9), (3.0, 2.8), (4.9, 4.8), (8.5, 8.3), (13.8, 13.4), (19.0, 18.6), (0, 0.98))
 DELAYS_6500_MS = (
-    (1.94, 0.97),
-    (5.8, 2.9),
-    (7.8, 3.9),
-    (11.8, 5.9),
-    (19.8, 9.9),
-    (35.7, 17.85),
-    (66.96, 33.48),
-    (1.94, 0.97),
+    (1.88, 0.97),
+    (1.88, 2.9),
+    (2.88, 3.9),
+    (4.88, 5.9),
+    (8.87, 9.9),
+    (16.83, 17.85),
+    (32.48, 33.48),
+    (1.38, 0.17),
 )
 RC_OSCILLATOR_ERROR = 0.04
 TEMPERATURE_C = 25.0

@@ -1,0 +1,132 @@
+"""Runs on the emulated board: feeds walk.bin to a tracker, and prints what it cost as JSON.
+
+Stages are timed by wrapping the tracker's methods from outside, so the firmware carries no hooks.
+"""
+
+import gc
+import json
+from array import array
+from time import ticks_diff, ticks_us
+
+from footfall.configuration import MPU_SCALE
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Iterator
+    from typing import Any
+
+POLL_FRAMES = 14
+OTHER = "the rest of the tracker"
+
+# The methods of each stage, by their path from the tracker. Time in a nested stage counts only there.
+FOOTFALL_STAGES = {
+    "calibrating samples": ("samples.append",),
+    "strapdown": ("navigator.filter.strapdown.advance",),
+    "SHOE": ("shoe.measure", "shoe.next_candidate"),
+    "gait HMM": ("phases.update",),
+    "features and standstill": ("features.add_block", "features.close_window", "standstill.update"),
+    "motion SVM": ("detector.classify_motion",),
+    "filter: predict": ("navigator.filter.predict",),
+    "filter: update": ("navigator.filter.weigh_stance", "navigator.filter.apply_stance"),
+    "strides and turns": ("strides.add",),
+}
+TEXTBOOK_STAGES = {
+    "strapdown": ("strapdown",),
+    "SHOE": ("is_still",),
+    "filter: predict": ("predict",),
+    "filter: update": ("update",),
+}
+
+
+class Stopwatch:
+    def __init__(self) -> None:
+        self.spent_us = {OTHER: 0}
+        self._running = OTHER
+        self._since_us = 0
+        self._overhead_us = 0
+        # Each switch between stages is charged half the cost of a wrapped call that does nothing.
+        nothing = self.wrap(OTHER, lambda: None)
+        started_us = ticks_us()
+        for _ in range(100):
+            nothing()
+        wrapped_us = ticks_diff(ticks_us(), started_us)
+        nothing, started_us = lambda: None, ticks_us()
+        for _ in range(100):
+            nothing()
+        self._overhead_us = (wrapped_us - ticks_diff(ticks_us(), started_us)) // 200
+        self.spent_us[OTHER] = 0
+
+    def start(self) -> None:
+        self._since_us = ticks_us()
+
+    def switch(self, stage: str) -> str:
+        now_us, previous = ticks_us(), self._running
+        self.spent_us[previous] += ticks_diff(now_us, self._since_us) - self._overhead_us
+        self._running, self._since_us = stage, now_us
+        return previous
+
+    def wrap(self, stage: str, method: "Callable") -> "Callable":
+        self.spent_us[stage] = 0
+
+        def timed(*arguments: "Any", **named: "Any") -> "Any":
+            caller = self.switch(stage)
+            result = method(*arguments, **named)
+            self.switch(caller)
+            return result
+
+        return timed
+
+
+def new_tracker(kind: str) -> "Any":
+    if kind == "footfall":
+        from footfall import parameters
+        from footfall.tracker import Tracker
+
+        return Tracker(parameters.load(), MPU_SCALE)
+    import textbook
+
+    return textbook.TextbookTracker(MPU_SCALE, textbook.Ulab() if kind == "textbook-ulab" else textbook.Lists)
+
+
+def batches(frames_each: int) -> "Iterator[tuple[array, int]]":
+    frames = array("h", range(6 * frames_each))
+    with open("walk.bin", "rb") as file:
+        while count := file.readinto(frames) // 12:
+            yield frames, count
+
+
+def time_stages(kind: str) -> "tuple[dict, int]":
+    """Microseconds by stage, collections included where they fell, and the longest that one poll's samples took."""
+    tracker, stopwatch = new_tracker(kind), Stopwatch()
+    for stage, paths in (FOOTFALL_STAGES if kind == "footfall" else TEXTBOOK_STAGES).items():
+        for path in paths:
+            owner, names = tracker, path.split(".")
+            for name in names[:-1]:
+                owner = getattr(owner, name)
+            setattr(owner, names[-1], stopwatch.wrap(stage, getattr(owner, names[-1])))
+    longest_us = 0
+    for frames, count in batches(POLL_FRAMES):
+        before_us = sum(stopwatch.spent_us.values())
+        stopwatch.start()
+        tracker.feed(frames, count)
+        stopwatch.switch(OTHER)
+        longest_us = max(longest_us, sum(stopwatch.spent_us.values()) - before_us)
+    return stopwatch.spent_us, longest_us
+
+
+def count_allocation(kind: str) -> int:
+    """A second pass with no wrappers. Collections happen only between batches, where they hide nothing."""
+    tracker, allocated = new_tracker(kind), 0
+    for frames, count in batches(POLL_FRAMES if kind == "footfall" else 1):
+        gc.collect()
+        gc.disable()
+        before = gc.mem_alloc()
+        tracker.feed(frames, count)
+        allocated += gc.mem_alloc() - before
+        gc.enable()
+    return allocated
+
+
+def main(kind: str) -> None:
+    stages_us, longest_us = time_stages(kind)
+    print(json.dumps({"stages_us": stages_us, "longest_us": longest_us, "allocated_bytes": count_allocation(kind)}))

@@ -1,0 +1,120 @@
+"""`footfall emulate`: the deployed firmware on an emulated RP2040, for one walk or as a virtual board."""
+
+import argparse
+import math
+from pathlib import Path
+from typing import Any
+
+from footfall_host.console import err, out, progress_bar
+from footfall_host.emulation import emulate_walk, first_seconds
+from footfall_host.errors import FootfallError
+from footfall_host.reading import add_reading_arguments, open_recording, reading_options, recording_name
+from footfall_sim.chips import CHIPS, make_chip
+from footfall_sim.chips.table_top import TableTop
+from footfall_sim.emulator import BoardServer, EmulatedBoard, EmulatorError
+from footfall_sim.recording import Recording
+
+_WALK_ONLY = ("out", "params", "level_floors", "corridors", "count_steps")
+_SERVE_ONLY = ("port", "on_table")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", nargs="?", type=Path, metavar="FILE", help="the recording that the chip feels")
+    parser.add_argument("--image", type=Path, required=True, metavar="UF2", help="MicroPython for a Pico or Pico W")
+    parser.add_argument("--out", type=Path, metavar="DIR", help="the outputs go to DIR/NAME")
+    parser.add_argument("--seconds", type=float, metavar="N", help="use only the start of the recording")
+    parser.add_argument("--chip", choices=CHIPS, default="mpu6050", metavar="NAME", help=", ".join(CHIPS))
+    add_tracking_arguments(parser)
+    serving = parser.add_argument_group("a virtual board", "With no FILE it takes a synthetic walk.")
+    serving.add_argument("--serve", action="store_true", help="run an empty board for flash, doctor, pull and the rest")
+    serving.add_argument("--port", type=int, metavar="N", help="its TCP port on 127.0.0.1 (default: any free one)")
+    serving.add_argument("--on-table", action="store_true", help="lay it still, a side at a time, for calibrate")
+    add_reading_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    _check(args)
+    try:
+        return _serve(args) if args.serve else _walk(args)
+    except EmulatorError as error:
+        raise FootfallError(str(error)) from error
+
+
+def _check(args: argparse.Namespace) -> None:
+    for name in _WALK_ONLY if args.serve else _SERVE_ONLY:
+        if getattr(args, name):
+            advice = "A virtual board is set up by `footfall flash`" if args.serve else "Add --serve, or leave it out"
+            raise FootfallError(
+                f"--{name.replace('_', '-')} does not go with{'' if args.serve else 'out'} --serve. {advice}."
+            )
+    if not args.serve and not (args.file and args.out):
+        raise FootfallError("give a recording and --out DIR, or --serve for a virtual board.")
+    if args.on_table and args.file:
+        raise FootfallError("a board on a table does not walk. Give FILE or --on-table, not both.")
+    if args.seconds is not None and not 0 < args.seconds < math.inf:
+        raise FootfallError(f"--seconds cannot be {args.seconds:g}. Give a number above zero.")
+    if not 0 <= (args.port or 0) <= 65535:
+        raise FootfallError(f"--port cannot be {args.port}. Give a number up to 65535.")
+
+
+def _open(args: argparse.Namespace) -> Recording:
+    if args.file:
+        recording = open_recording(args.file, reading_options(args))
+    else:
+        from footfall_sim.walker import demo_walk
+
+        recording = demo_walk().recording
+    for assumption in recording.assumptions:
+        err.print(assumption)
+    return first_seconds(recording, args.seconds) if args.seconds else recording
+
+
+def _walk(args: argparse.Namespace) -> int:
+    recording = _open(args)
+    duration_s = max(chunk[-1, 0] for chunk in recording.chunks() if len(chunk))  # also finds a bad file early
+    settings = {name: getattr(args, name) for name in ("level_floors", "corridors", "count_steps")}
+    settings["clip_limits"] = CLIP
+    parameters = PARAMS
+    folder = args.out / recording_name(args.file)
+    folder.mkdir(parents=True, exist_ok=True)
+    with progress_bar() as progress:
+        task = progress.add_task(folder.name, total=duration_s)
+        walk = emulate_walk(
+            args.image,
+            make_chip(args.chip, recording),
+            settings,
+            parameters,
+            lambda played_s: progress.update(task, completed=played_s),
+        )
+    summary = write_outputs(folder, walk.events, walk.duration_s, [*recording.warnings, *walk.warnings], walk.load)
+    _print_summary(folder, summary)
+    return 0
+
+
+def _print_summary(folder: Path, summary: dict[str, Any]) -> None:
+    out.print(f"{folder}: {summary['strides']} strides, {summary['distance_m']:.1f} m in {summary['duration_s']:.0f} s")
+    out.print(
+        f"  Emulated, {'with' if summary['ulab'] else 'without'} ulab: CPU {summary['cpu_percent']:.1f} %, "
+        f"bus {summary['bus_percent']:.1f} %, longest stall {summary['longest_stall_ms']:.0f} ms, "
+        f"least free heap {summary['min_free_heap_bytes'] // 1000} kB, {summary['dropped_samples']} samples dropped"
+    )
+    for warning in summary["warnings"]:
+        out.print(f"  Warning: {warning}")
+
+
+def _serve(args: argparse.Namespace) -> int:
+    chip = make_chip(args.chip, None if args.on_table else _open(args))
+    chip.rewinds_when_reset = True
+    after_step = TableTop(chip).tend if args.on_table else None
+    with EmulatedBoard(args.image, chip=chip) as board:
+        try:
+            server = BoardServer(board, args.port or 0, after_step=after_step)
+        except OSError as error:
+            raise FootfallError(f"port {args.port} cannot be used ({error.strerror}). Give another --port.") from error
+        out.print(f"A virtual board with an empty flash is at {server.url}. In another terminal:")
+        for command in ("flash", "doctor", "calibrate") if args.on_table else ("flash", "live", "pull"):
+            out.print(f"  footfall {command} --port {server.url}")
+        out.print("Ctrl-C stops it, and its flash is lost.")
+        out.file.flush()
+        server.serve_forever()
+    return 0
