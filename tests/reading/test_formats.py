@@ -116,6 +116,7 @@ def test_recognisable_names(tmp_path, header):
     [
         "t:{} ax:{} ay:{} az:{} gx:{} gy:{} gz:{}",
         "time = {} | AcX = {} | AcY = {} | AcZ = {} | GyX = {} | GyY = {} | GyZ = {}",
+        '{{"t": {}, "ax": {}, "ay": {}, "az": {}, "gx": {}, "gy": {}, "gz": {}}}',
         "Time: {}, Accel: {}, {}, {} Gyro: {}, {}, {}",
     ],
 )

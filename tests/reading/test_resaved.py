@@ -59,6 +59,9 @@ RESAVED = {
     "header again": lambda text: text.replace("\n1000,", f"\n{HEADER}\n1000,"),
     "row commented out": lambda text: text.replace("\n1000,", "\n#995,1,2,3,4,5,6\n1000,"),
     "monitor's prefixes": each_line(lambda line: f"23:24:14.141 -> {line}"),
+    "printed tuples": lambda text: re.sub(r"(?m)^(\d.*)", r"(\1)", text),
+    "a log tag": lambda text: re.sub(r"(?m)^(\d.*)", r"I (4410) imu: \1;", text),
+    "a long comment with numbers": lambda text: "# offsets: 1,2,3,4\n" * 3000 + text,
     "terminal colours": each_line(lambda line: f"\x1b[0;32m{line}\x1b[0m"),
     "baud-rate garbage": lambda text: b"\xfe\x81\x00\xf8x\x9c\n" + text.encode(),
     "a last line cut short": lambda text: text + "99990,1.5,2.5",
@@ -88,9 +91,17 @@ def test_numbers_inside_dates_do_not_hide_the_delimiter(tmp_path, change):
 
 
 @pytest.mark.parametrize(
-    "damaged", ["{0},nan,{2},{3},{4},{5},{6}", "{0},,{2},{3},{4},{5},{6}", "#N/A,{1},{2},{3},{4},{5},{6}", "{0},{1},{2}",
-                "{0},{1},{2}{3},{4},{5},{6}", "{0},{1},{2},{0},{1},{2},{3},{4},{5},{6}", "{0},inf,{2},{3},{4},{5},{6}"]
-)  # fmt: skip
+    "damaged",
+    [
+        "{0},nan,{2},{3},{4},{5},{6}",
+        "{0},,{2},{3},{4},{5},{6}",
+        "#N/A,{1},{2},{3},{4},{5},{6}",
+        "{0},{1},{2}",
+        "{0},{1},{2}{3},{4},{5},{6}",
+        "{0},{1},{2},{0},{1},{2},{3},{4},{5},{6}",
+        "{0},inf,{2},{3},{4},{5},{6}",
+    ],
+)
 def test_a_damaged_row_is_left_out_and_named(tmp_path, damaged):
     lines = plain(walk()).splitlines(True)
     lines[301] = damaged.format(*lines[301].strip().split(",")) + "\n"

@@ -75,6 +75,19 @@ def test_stamps_in_batches_are_spread_evenly(tmp_path, batch):
     assert recording.warnings == []
 
 
+@pytest.mark.parametrize(("name", "rate_hz"), [("time", 110.0), ("time", 230.0), ("rtcTime", 87.0)])
+def test_stamps_rounded_to_about_a_sample_are_evened_out(tmp_path, name, rate_hz):
+    s = np.delete(repeated(30, rate_hz), slice(2000, 2150), axis=0)
+    samples = read(tmp_path, timed(s[:, 0].round(2), s, name), accel_unit="m/s2")[1]
+    assert np.abs(np.diff(samples[:1990, 0]) * rate_hz - 1).max() < 0.01
+    assert np.abs(samples[:, 0] - s[:, 0]).max() < 0.015
+
+
+def test_a_spreadsheets_serial_dates(tmp_path):
+    stamps = [f"{46297.3 + time_s / 86400:.10f}" for time_s in walk()[:, 0]]
+    assert_same(read(tmp_path, timed(stamps, walk()))[1], walk())
+
+
 def test_a_gap_among_batches_is_kept(tmp_path):
     s = np.delete(repeated(40), slice(2000, 2300), axis=0)
     samples = read(tmp_path, timed(s[np.arange(len(s)) // 4 * 4, 0], s))[1]

@@ -156,8 +156,9 @@ def _one_sensor(channels: list[Channel], options: ReadOptions, notes: Notes) -> 
             "Name the columns with --columns ax=NAME,ay=NAME,... or give a folder with one sensor's files."
         )
     chosen = _matches(options.sensor, whole) if options.sensor else whole
-    if len(whole) == 1 and not whole[0]:
-        chosen = whole  # a flag meant for another file of the batch
+    if options.sensor and whole == [""]:  # the flag may be meant for another file of the batch
+        notes.warn("--sensor was not used, as only one sensor was found.")
+        chosen = whole
     if len(chosen) != 1:
         asked = f"--sensor {quoted(options.sensor)} does not pick one of its sensors" if options.sensor else ""
         timed = any(meaning.quantity in (TIME, COUNTER) for meaning in channels[0].table.meanings) or options.rate_hz

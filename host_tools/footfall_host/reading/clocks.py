@@ -51,10 +51,12 @@ def choose_clock(
     table: Table, readings: Sequence[int], selection: Selection | None, options: ReadOptions, notes: Notes
 ) -> Clock:
     """The clock for the readings in those columns."""
-    rows = np.isfinite(table.head(readings, selection)).any(axis=1) if table.sparse else slice(None)
+    values = table.head(readings[:1], selection)[:, 0]
+    rows = np.isfinite(values) | (not table.sparse)
 
     def steps_of(column: int) -> _Steps | None:
-        return _steps(table.head([column], selection)[rows, 0], table.title(column))
+        rounded = squash(table.names[column]) in table.format.coarse_clocks
+        return _steps(table.head([column], selection)[rows, 0], values[rows], rounded, table.title(column))
 
     fine: list[tuple[Clock, str]] = []
     coarse: list[tuple[Clock, str]] = []
@@ -95,7 +97,7 @@ def choose_clock(
     if coarse and not counter and not options.rate_hz:
         clock, sentence = min(coarse, key=lambda choice: choice[0].stamp_s)
         notes.assume(
-            f"{sentence}. It stamps samples in batches, so they were spread evenly at about "
+            f"{sentence}. Its stamps are coarse or come in batches, so the samples were spread evenly at about "
             f"{1 / clock.period_s:.3g} Hz (--rate sets the rate instead)."
         )
         return clock
@@ -118,18 +120,21 @@ def time_columns(table: Table, readings: Sequence[int]) -> list[int]:
     return own + sorted(set(columns) - set(own), key=lambda column: (table.spellings[column] == TIMES, column))
 
 
-def _steps(stamps: np.ndarray, title: str) -> _Steps | None:
+def _steps(stamps: np.ndarray, values: np.ndarray, rounded: bool, title: str) -> _Steps | None:
     steps = np.diff(stamps[np.isfinite(stamps)])
     rising, falling = np.sum(steps > 0), np.sum(steps < 0)
     if falling > 5 and falling > 10 * rising and falling > len(steps) / 2:
         raise FootfallError(f"column {title} runs backwards. Sort the rows with the oldest first.")
     if not rising or falling > rising / 3 or len(steps) < len(stamps) / 10:
         return None
+    # A repeated row is a logger's slip; new readings under an old stamp mean that the clock is too coarse.
+    rounded |= bool(np.mean((steps == 0) & (np.diff(values[np.isfinite(stamps)]) != 0)) > 0.03)
     steps = steps[(steps >= 0) & (steps <= 10 * np.quantile(steps[steps > 0], 0.9, method="lower"))]
     mean = float(steps.mean())
     short = steps[steps < mean / 4]
     # Short steps that are all alike are the true period, between long losses.
-    if len(short) > len(steps) / 5 and not 0 < 0.9 * np.quantile(short, 0.9) < np.quantile(short, 0.1):
+    bursts = len(short) > len(steps) / 5 and not 0 < 0.9 * np.quantile(short, 0.9) < np.quantile(short, 0.1)
+    if rounded or bursts:
         return _Steps(mean, float(np.median(steps[steps >= mean / 4])), False)
     return _Steps(usual_step(steps), 0.0, bool(np.mean(steps == 1) > 0.5 and np.all(steps % 1 == 0)))
 
@@ -140,7 +145,7 @@ def _possible_ticks(table: Table, column: int, options: ReadOptions) -> list[flo
     if unit := options.time_unit or table.meanings[column].unit:
         return [UNITS[unit].in_si]
     known = [tick_s for name, tick_s in table.format.ticks_s if name == squash(table.names[column])]
-    return known or [1.0, 1e-3, 1e-6, 1e-9]
+    return known or [1.0, 1e-3, 1e-6, 1e-9, UNITS["days"].in_si]  # the last is a spreadsheet's date
 
 
 def _choose_tick(ticks: list[float], steps: _Steps, rate_hz: float | None) -> float | None:

@@ -35,7 +35,7 @@ def to_recording(raw: RawSamples, options: ReadOptions, notes: Notes) -> Recordi
     if len(head) < FEWEST_SAMPLES:
         raise FootfallError(
             f"it is all but empty: {counted(len(head), 'sample')} with a time, acceleration and gyro could be read. "
-            "Check that the recording was saved or exported in full."
+            f"{''.join(f'{warning} ' for warning in notes.warnings[:1])}Check that it was saved or exported in full."
         )
     if (sensors := motion.interleaved_sensors(head)) > 1:
         raise FootfallError(

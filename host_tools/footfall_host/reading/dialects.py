@@ -3,7 +3,7 @@
 import csv
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from footfall_host.reading.cells import count_numbers
 from footfall_host.reading.formats import LABELLED_RUNS
@@ -13,8 +13,11 @@ SPACES = " "
 DELIMITERS = ("\t", ";", ",", "|", SPACES, ":")
 # A serial monitor's time of arrival: "23:24:14.141 -> " or "[23:24:14.141] ".
 ARRIVAL = re.compile(r" ?\[?(?:\d{4}-\d\d-\d\d[ T])?(\d\d?:\d\d:\d\d(?:[.:]\d{1,6})?)(?: ?-?> ?|\] ?)")
-LABEL = re.compile(r"(?<![\w/])([A-Za-z][\w/()\[\]]{0,30}(?: [XYZxyz])?) {0,2}[:=]")
-BETWEEN_LABELLED = re.compile(r"[^\s,;|]+")
+LABEL = re.compile(r"(?<![\w/])([A-Za-z][\w/()\[\]]{0,30}(?: [XYZxyz])?)[\"']? {0,2}[:=]")
+BETWEEN_LABELLED = re.compile(r"[^\s,;|\"'{}()\[\]]+")
+# What a sketch prints around its values: a logger's tag, a label, brackets, a closing semicolon.
+OPENING = re.compile(r" *(?:[EWIDV] \(\d+\) )?(?:[A-Za-z][\w/ ]{0,20}[:>] *)?[(\[<{]?")
+CLOSING = ")]>}; "
 WORD = re.compile(r'"([^"]*)"|([^ \t]+)')
 FEWEST_NUMBERS = 3  # in a row of data
 
@@ -24,10 +27,11 @@ class Dialect:
     delimiter: str
     labelled: bool = False  # as in "ax:12 ay:-3"
     arrivals: bool = False  # a serial monitor's prefix, which becomes the first cell
+    wrapped: bool = False  # as in "imu: (12, -3);"
 
     @property
     def is_plain(self) -> bool:
-        return self.delimiter != SPACES and not self.arrivals
+        return self.delimiter != SPACES and not self.arrivals and not self.wrapped
 
     def split(self, line: str) -> list[str]:
         if not self.arrivals:
@@ -38,6 +42,8 @@ class Dialect:
     def _split(self, line: str) -> list[str]:
         if self.labelled:
             return BETWEEN_LABELLED.findall(LABEL.sub(" ", line))
+        if self.wrapped:
+            line = OPENING.sub("", line, 1).rstrip(CLOSING)
         if self.delimiter == SPACES:
             return line.split() if line.isascii() and '"' not in line else [a or b for a, b in WORD.findall(line)]
         if '"' in line:
@@ -74,7 +80,9 @@ def detect_dialect(lines: Sequence[str]) -> Dialect:
     scores = {dialect: numbers(dialect) for dialect in (labelled + delimited if named else delimited + labelled)}
     # Spaces and colons also find numbers inside dates and names, so the likelier dialects need only come close.
     enough = (dialect for dialect, score in scores.items() if score > max(scores.values()) / 2)
-    return next(enough, Dialect(","))
+    best = next(enough, Dialect(","))
+    wrapped = replace(best, wrapped=True)
+    return wrapped if numbers(wrapped) - scores.get(best, 0) > 0.8 * len(sample) else best
 
 
 def _names_readings(label: str) -> bool:

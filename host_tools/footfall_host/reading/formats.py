@@ -35,6 +35,7 @@ UNITS = {
     "us": Unit(TIME, 1e-6, "us usec micros microsec microsecond microseconds"),
     "ns": Unit(TIME, 1e-9, "ns nsec nanos nanosec nanosecond nanoseconds"),
     "min": Unit(TIME, 60.0, "minutes"),
+    "days": Unit(TIME, 86_400.0, "days"),
     COUNTS: Unit("", math.nan, "counts count lsb adc"),
 }
 
@@ -89,6 +90,7 @@ class Format:
     accel_unit: str | None = None
     gyro_unit: str | None = None
     ticks_s: tuple[tuple[str, float], ...] = ()  # columns that count time in ticks, and what a tick may be
+    coarse_clocks: tuple[str, ...] = ()  # columns of times that are too rounded to be taken as they are
     gravity_apart: str = ""  # the file whose acceleration lacks gravity
     ios_signs: bool = False  # on iOS, acceleration is negated unless the export's metadata says it is standardised
 
@@ -106,7 +108,13 @@ FORMATS = (
     Format("WitMotion", r"^(?=.*\baccxg\b).*\basx", gyro_unit="deg/s"),
     Format("MbientLab MetaWear", r"^(?=.*\bepoch?ms\b).*\bxaxis"),
     Format("Shimmer", r"accel(?:wr|ln)xcal", accel_unit="m/s2", gyro_unit="deg/s"),
-    Format("OpenLog Artemis", r"^(?=.*\b(?:rtctime|outputhz)\b).*\bax\b", accel_unit="mg", gyro_unit="deg/s"),
+    Format(
+        "OpenLog Artemis",
+        r"^(?=.*\b(?:rtctime|outputhz)\b).*\bax\b",
+        accel_unit="mg",
+        gyro_unit="deg/s",
+        coarse_clocks=("rtctime",),
+    ),
 )
 PLAIN_TABLE = Format("")
 # A serial sketch's label for a run of values.

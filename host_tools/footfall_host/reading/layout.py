@@ -35,13 +35,14 @@ def find_layout(lines: Sequence[str]) -> Layout:
     filled = [line for line in lines if line.strip(' \t,;"')]
     if not filled:
         raise NoTableError("the file is empty. Check that the recording was saved or exported in full.")
+    filled = [line for line in filled if not COMMENT_MARK.match(line)] or filled
     dialect = detect_dialect(filled)
     rows = [dialect.split(line) for line in filled[:: len(filled) // 100 + 1]]
     if max(map(len, rows)) > limits.COLUMNS:
         raise FootfallError(f"it has over {limits.COLUMNS:,} columns, the limit. Export one sample a row.")
     shapes = [(len(row), numbers) for row in rows if (numbers := count_numbers(row)) >= FEWEST_NUMBERS]
     if not shapes:
-        raise NoTableError(_why_no_rows(filled, dialect))
+        raise NoTableError(_why_no_rows([line for line in lines if line.strip()], dialect))
     counts = Counter(width for width, _ in shapes)
     width = counts.most_common(1)[0][0]
     widths = {width} | {other for other, count in counts.items() if count >= max(5, len(shapes) / 10)}

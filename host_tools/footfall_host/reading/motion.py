@@ -78,7 +78,7 @@ class Swings:
             self._gravity[index] = steady[start] / size(steady[start]) * (times[-1] - times[0])
 
     def misfit(self, gyro_maps: np.ndarray) -> np.ndarray:
-        """For each 3 x 3 map from the gyro's readings to rad/s, the mean acceleration left over by a typical swing, in g."""
+        """For each 3 x 3 map of the gyro's readings to rad/s, the acceleration that a typical swing leaves, in g."""
         rotations = _rotations(np.einsum("hij,nsj->nhsi", gyro_maps, self._turns))
         velocity = np.zeros((len(gyro_maps), self.count, 3))
         for rotation, push in zip(rotations[::-1], self._pushes[::-1] / 2, strict=True):

@@ -20,7 +20,7 @@ WRAPS = np.sort(np.append(WRAPS, [2**32 / 1e3, 2**32 / 1e6, 2**16 / 1e3]))
 LONGEST_GAP_S = 3500.0  # just under an hour, the jump to summer time
 STRAY_END_S = 2.0
 FIRST_FIT_S = 5.0
-REFIT_S = 2.0
+LONGEST_STALL_S = 0.5
 
 
 def in_seconds(chunks: Chunks, clock: Clock, notes: Notes) -> Chunks:
@@ -93,7 +93,8 @@ def _unwrapped(chunks: Chunks, clock: Clock, notes: Notes) -> Chunks:
 
 def _spread_evenly(chunks: Chunks, clock: Clock) -> Chunks:
     """Gives samples that were stamped in batches a steady clock, steered by the stamps that have gone before."""
-    gap_s = max(0.5, 3 * clock.stamp_s)
+    # A radio link stalls and catches up with nothing lost. A clock that is merely rounded does not.
+    gap_s = max(3.5 * clock.stamp_s, LONGEST_STALL_S if clock.stamp_s > 1.5 * clock.period_s else 0)
     first_rows = _round_count(max(FIRST_FIT_S, 8 * clock.stamp_s) / clock.period_s)
     time_s = last_stamp = period_s = np.nan
     fitted = np.zeros(2)  # the sums of a least-squares slope, over all stretches so far
