@@ -1,8 +1,9 @@
-"""footfall: MicroPython runs this at power-up. `footfall flash` knows its own main.py by this line's first word."""
+"""footfall's start-up. MicroPython runs it at power-up."""
 
 import os
 
-PLAN = "/footfall_update/plan.v1"
+STAGING = "/footfall_update"
+PLAN = STAGING + "/plan.v1"
 
 
 def finish_update() -> None:
@@ -11,6 +12,11 @@ def finish_update() -> None:
     Each line of the plan is a file to remove, or a file and its new name. A rename is atomic and the plan goes last, so
     after a power cut this simply runs again. It lives here because the package may be half replaced.
     """
+    try:
+        # After a cut in mid-rename, littlefs hides the next file in the folder until something tries to write.
+        os.rmdir(STAGING)
+    except OSError:
+        pass
     try:
         with open(PLAN) as file:
             lines = file.read().split("\n")

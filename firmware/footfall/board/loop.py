@@ -20,10 +20,10 @@ from footfall.sensors.bus import open_bus
 from footfall.sensors.probe import find_sensor
 from footfall.sensors.stream import SampleStream
 
-# A third of the smallest FIFO, which holds 210 ms.
-POLL_MS = const(70)
+POLL_MS = const(75)  # the smallest FIFO holds 210 ms
 _QUICK_MS = const(12)  # work this short needs no drain between it and an erase
 _STATUS_EVERY_MS = const(2000)
+_GIVE_UP_ON_SENSOR_MS = const(30_000)  # by then the foot could be anywhere, or the sensor another one
 # Until then Ctrl-C interrupts at once, so that mpremote gets in even if the loop hangs soon after every start.
 _GRACE_MS = const(5000)
 
@@ -98,7 +98,7 @@ class Loop:
         walk.finish()
 
     def _track(self, walk: Walk, stream: SampleStream) -> None:
-        """Returns when the button asks for a new walk."""
+        """Returns when it is time for a new walk."""
         waypoints = 0
         while True:
             self._sleep()
@@ -110,6 +110,8 @@ class Loop:
                 walk.mark(notices.TICK_WRAP)
             if walk.log.due(now_ms):
                 self._write_log(walk, stream)
+            if self._sensor_lost_ms is not None and ticks_diff(now_ms, self._sensor_lost_ms) > _GIVE_UP_ON_SENSOR_MS:
+                return
             press = self._button.poll(now_ms) if self._button else button.NOTHING
             if press == button.HELD:
                 return

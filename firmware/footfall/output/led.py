@@ -11,7 +11,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-_SLOT_MS = const(210)  # three polls
+_SLOT_MS = const(225)  # three polls
 _SLOTS = const(14)
 _SLOW_WRITE_MS = const(50)
 _WS2812_ON = (0, 24, 0)
@@ -34,8 +34,8 @@ class Led:
             return
         try:
             self._write = _ws2812_writer(pin) if ws2812 else Pin(pin, Pin.OUT).value
-            self._write(True)  # on a Pico W this starts the radio chip, which takes a while
-            # A radio chip that failed to start is tried again at every write, which would stall the loop.
+            self._write(False)  # on a Pico W this starts the radio chip, which takes a while
+            # A radio chip that failed to start is tried again at every change, which would stall the loop.
             started_ms = ticks_ms()
             self._write(True)
             if ticks_diff(ticks_ms(), started_ms) > _SLOW_WRITE_MS:

@@ -1,5 +1,7 @@
 """Numbered messages to whoever is listening."""
 
+from time import sleep_ms
+
 from footfall.output.messages import encode_message
 from footfall.output.serial_link import SerialLink
 
@@ -29,9 +31,10 @@ class Links:
 
     def close(self) -> None:
         """Send what the listeners will take at once, and turn the radio off."""
-        for _ in range(self.serial.waiting()):
-            self.pump()
+        while self.serial.pump():
+            sleep_ms(2)  # for the computer to empty the port's buffer
         if self.ble:
+            self.ble.pump()
             self.ble.close()
 
 

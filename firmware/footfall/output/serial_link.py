@@ -1,4 +1,8 @@
-"""Messages over the USB serial port, without ever waiting for the listener."""
+"""Messages over the USB serial port, without ever waiting for the listener.
+
+A write that does not fit the port's buffer waits 500 ms, and a port that polls writable promises room for only one
+byte. So everything is written in pieces of one size, which divides the buffer's: room for a byte is room for a piece.
+"""
 
 import select
 import sys
@@ -6,52 +10,44 @@ from time import ticks_diff, ticks_ms
 
 from micropython import const
 
-_BACKLOG_MESSAGES = const(16)
+_PIECE_BYTES = const(16)
+_BACKLOG_BYTES = const(1280)
+_PIECES_A_POLL = const(8)  # an ESP32's UART takes this many without waiting
 _BLOCKED_MS = const(100)
 
 
 class SerialLink:
     def __init__(self) -> None:
-        self._backlog: list[bytes] = []
-        self._sent_bytes = 0  # of the first in the backlog
-        self._byte = bytearray(1)
+        self._backlog = b""
         self._writable = select.poll()
         self._writable.register(sys.stdout, select.POLLOUT)
         self._blocked = False
 
     def send(self, message: bytes) -> None:
         """Queue the message, or drop it if the listener is far behind: the gap in the numbering will show."""
-        if len(self._backlog) < _BACKLOG_MESSAGES and not self._blocked:
-            self._backlog.append(message)
-
-    def waiting(self) -> int:
-        return len(self._backlog)
+        if len(self._backlog) < _BACKLOG_BYTES and not self._blocked:
+            self._backlog += b" " * (-len(message) % _PIECE_BYTES) + message
 
     def resume(self) -> None:
         self._blocked = False
 
-    def pump(self) -> None:
-        """Send what the port will take of one message.
-
-        A writable port promises room for one byte only, and a write that does not fit waits 500 ms.
-        """
-        if not self._backlog:
-            return
-        message, byte = self._backlog[0], self._byte
-        poll, write = self._writable.ipoll, sys.stdout.buffer.write
+    def pump(self) -> bool:
+        """Send what the port will take, and say whether it took anything."""
+        backlog, sent = self._backlog, 0
+        if not backlog:
+            return False
         started_ms = ticks_ms()
-        for at in range(self._sent_bytes, len(message)):
-            for _ in poll(0):
-                break
-            else:
-                self._sent_bytes = at
-                return
-            byte[0] = message[at]
-            write(byte)
+        while sent < min(len(backlog), _PIECES_A_POLL * _PIECE_BYTES) and self._has_room():
+            sys.stdout.buffer.write(backlog[sent : sent + _PIECE_BYTES])
+            sent += _PIECE_BYTES
             if ticks_diff(ticks_ms(), started_ms) > _BLOCKED_MS:
                 # An ESP32 calls its port writable even when it is not. Stay quiet rather than wait a second time.
                 self._blocked = True
-                del self._backlog[1:]
-                break
-        self._backlog.pop(0)
-        self._sent_bytes = 0
+                sent = len(backlog)
+        self._backlog = backlog[sent:]
+        return sent > 0
+
+    def _has_room(self) -> bool:
+        for _ in self._writable.ipoll(0):
+            return True
+        return False

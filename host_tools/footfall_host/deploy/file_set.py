@@ -20,10 +20,6 @@ PACKAGE_FOLDER = "/footfall"
 # Machine code loads only if the minor version matches too. MicroPython has kept 6.3 since 1.23.
 CURRENT_MPY = (6, 3)
 _OLDEST_MPY = (6, 1)
-# In the order of sys.implementation._mpy's architecture field.
-ARCHITECTURES = (
-    None, "x86", "x64", "armv6", "armv6m", "armv7m", "armv7em", "armv7emsp", "armv7emdp", "xtensa", "xtensawin", "rv32imc",
-)  # fmt: skip
 
 
 def build_file_set(
