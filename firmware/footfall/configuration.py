@@ -16,9 +16,15 @@ UNCALIBRATED = Calibration((0.0, 0.0, 0.0), (1.0, 1.0, 1.0))
 
 
 class Options:
-    """Choices that change what the tracker does. Aids that assume a building are off unless asked for."""
+    """Choices that change what the tracker does. Aids that assume a building are off unless asked for.
 
-    def __init__(self, level_floors: bool = False, corridors: bool = False, count_steps: bool = False) -> None:
+    `detector` is one of `footfall.gait.stance.DETECTORS`.
+    """
+
+    def __init__(
+        self, level_floors: bool = False, corridors: bool = False, count_steps: bool = False, detector: str = "full"
+    ) -> None:
+        self.detector = detector
         self.level_floors = level_floors
         self.corridors = corridors
         self.count_steps = count_steps

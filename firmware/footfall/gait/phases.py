@@ -1,0 +1,68 @@
+"""The gait phase at any recent sample, and each stride's toe-off and heel strike, from the HMM."""
+
+from collections import namedtuple
+
+from footfall.configuration import SensorScale
+from footfall.gait.hmm import PATH_LENGTH, STANCE, SWING, Hmm
+from footfall.gait.observations import Observations
+from footfall.parameters import Parameters
+from footfall.samples import RING_MASK, Samples
+
+# `crossed_at` is the last sample before it at which the pitch rate changed sign.
+Extremum = namedtuple("Extremum", ("sample", "rate_counts", "crossed_at", "swing_probability"))
+
+
+class Phases:
+    def __init__(self, parameters: Parameters, samples: Samples, scale: SensorScale) -> None:
+        self.observations = Observations(samples, scale)
+        self.hmm = Hmm(parameters["hmm_transition"], parameters["hmm_emission"])
+        self._edges = [round(edge / scale.gyro_radps_per_count) for edge in parameters["hmm_level_edges_radps"]]
+        self._recent: list[Extremum] = []  # newest first, so that an index is a lag
+
+    def update(self, start: int, count: int) -> None:
+        found = self.observations.found
+        for at in range(0, 3 * self.observations.extract(start, count), 3):
+            rate, level = found[at + 1], 0
+            for edge in self._edges:
+                if rate < edge:
+                    break
+                level += 1
+            self.hmm.observe(level)
+            self._recent.insert(0, Extremum(found[at], rate, found[at + 2], self.hmm.probability(SWING)))
+            if len(self._recent) > PATH_LENGTH:
+                self._recent.pop()
+
+    def phase_at(self, sample: int) -> int:
+        lag = self._nearest(sample)
+        return STANCE if lag < 0 else self.hmm.decoded(lag)
+
+    def surely_swinging(self, sample: int) -> bool:
+        """Whether Viterbi, with hindsight, and the forward pass, at the time, both say swing."""
+        lag = self._nearest(sample)
+        return lag >= 0 and self.hmm.decoded(lag) == SWING and self._recent[lag].swing_probability > 0.5
+
+    def swing_between(self, start: int, end: int) -> "tuple[int, int] | None":
+        """The samples of toe-off and heel strike, if the foot swung between these two."""
+        recent = self._recent
+        swings = [
+            lag for lag in range(len(recent) - 1) if start < recent[lag].sample < end and self.hmm.decoded(lag) == SWING
+        ]
+        if not swings or swings[0] == 0:
+            return None
+        first, last = recent[swings[-1]], recent[swings[0]]
+        push_off, landing = recent[swings[-1] + 1], recent[swings[0] - 1]
+        # The toe leaves between the fastest push and the start of the swing; the heel lands as the swing reverses.
+        toe_off = (max(push_off.sample, start) + 3 * max(first.crossed_at, start)) // 4
+        heel_strike = landing.crossed_at if landing.crossed_at > last.sample else landing.sample
+        return toe_off, min(heel_strike, end)
+
+    def _nearest(self, sample: int) -> int:
+        """The lag of the observation that a sample belongs to: of the two around it, the nearer in rate."""
+        recent = self._recent
+        for lag in range(len(recent)):
+            if recent[lag].sample <= sample:
+                rate = self.observations.rates[sample & RING_MASK]
+                if lag and abs(recent[lag - 1].rate_counts - rate) < abs(recent[lag].rate_counts - rate):
+                    return lag - 1
+                return lag
+        return -1

@@ -1,0 +1,64 @@
+"""Which still moments are stances, and how still the foot is in them.
+
+The SVM picks the threshold and variance for the current motion, and SHOE finds the still samples. The HMM vetoes a
+quiet moment in mid-swing, and guarantees an update in a stride that never falls below the threshold.
+"""
+
+from math import sqrt
+
+from footfall.gait.hmm import STANCE, SWING
+from footfall.gait.phases import Phases
+from footfall.gait.shoe import Candidate
+from footfall.gait.svm import Svm
+from footfall.parameters import Parameters
+
+MOTIONS = ("still", "in_place", "walk", "run", "stairs")
+DETECTORS = ("full", "shoe", "svm-shoe", "hmm")
+
+AT_REST_RADPS = 0.15  # no moving foot is this still
+_NEAR_STILLEST = 1.5  # a stance is nearly as still as anything around it
+_CONTRAST = 3.0  # and a stride around it is this much less still, unlike a pedal's or a hand's circling
+_SPEED_MPS_PER_RADPS = 0.06  # what is left of the foot's speed grows with the statistic
+
+
+class StanceDetector:
+    """`kind` is one of DETECTORS: the whole combination, or a part of it for comparison."""
+
+    def __init__(self, parameters: Parameters, phases: Phases, kind: str) -> None:
+        self.svm = Svm(parameters, "motion_svm")
+        self.motion = 0
+        self._phases = phases
+        self._kind = kind
+        fixed = kind in ("shoe", "hmm")
+        copies = len(MOTIONS) if fixed else 1
+        self._thresholds = list(parameters["fixed_threshold_radps" if fixed else "motion_threshold_radps"]) * copies
+        self._sigmas = list(parameters["fixed_sigma_mps" if fixed else "motion_sigma_mps"]) * copies
+
+    @property
+    def threshold_radps(self) -> float:
+        return self._thresholds[self.motion]
+
+    def classify_motion(self, features: "list[float]") -> None:
+        self.motion = self.svm.classify(features)
+
+    def judge(self, candidate: Candidate) -> float:
+        """The deviation of the foot's speed from zero in m/s, or 0 if this is no stance."""
+        statistic, sigma = candidate.statistic_radps, self._sigmas[self.motion]
+        below_threshold = statistic < self.threshold_radps
+        if self._kind in ("shoe", "svm-shoe"):
+            return sigma if below_threshold else 0.0
+        if self._kind == "hmm":
+            return sigma if self._phases.phase_at(candidate.sample) == STANCE else 0.0
+        if statistic > AT_REST_RADPS:
+            if statistic > _NEAR_STILLEST * candidate.lowest_radps or self._phases.surely_swinging(candidate.sample):
+                return 0.0
+            if not (below_threshold or self._guaranteed(candidate)):
+                return 0.0
+        return sqrt(sigma * sigma + (_SPEED_MPS_PER_RADPS * statistic) ** 2)
+
+    def _guaranteed(self, candidate: Candidate) -> bool:
+        return (
+            candidate.statistic_radps <= candidate.lowest_radps
+            and candidate.highest_radps > _CONTRAST * candidate.statistic_radps
+            and self._phases.phase_at(candidate.sample) != SWING
+        )

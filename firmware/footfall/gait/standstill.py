@@ -1,0 +1,85 @@
+"""Gyro bias and the size of gravity, from every real standstill.
+
+A raw offset can be 20 deg/s, so a standstill is found by variance and not by rate. Each quiet block's mean rate
+measures the bias, and is weighed by how much the foot wobbled in and around it.
+"""
+
+from math import sqrt
+
+from micropython import const
+
+from footfall.configuration import GRAVITY_MPS2, SensorScale
+from footfall.gait.features import Block
+from footfall.vectors import added, dot, scaled
+
+_MOVING_RADPS2 = 0.25**2  # wobble that ends the opening standstill
+_QUIET_RADPS2 = 0.04**2  # wobble that ends any later one
+_SETTLE_BLOCKS = const(8)  # longer than any stance in a walk, where the foot rolls steadily
+_NOISE_RADPS2 = 0.002**2
+_WARM_UP_RADPS2_PER_BLOCK = 1e-4**2  # lets the bias move 0.5 deg/s in ten minutes
+_TRIMMED_BIAS_RADPS2 = 0.012**2  # the bias of a gyro whose offset has been taken out already
+_TURNING_RADPS2 = 0.1**2  # a steady rate this far from a known bias is a vehicle or a turntable
+
+
+class Standstill:
+    def __init__(self, scale: SensorScale) -> None:
+        self.bias_radps = [0.0, 0.0, 0.0]
+        self.bias_variance = _TRIMMED_BIAS_RADPS2
+        self.gravity_counts = GRAVITY_MPS2 / scale.accel_mps2_per_count
+        self.quiet_blocks = 0  # in all, so far
+        self._scale = scale
+        self._opening = True
+        self._run_blocks = 0
+        self._blocks_since_measured = 0
+        self._previous: Block | None = None
+        self._previous_step = 0.0
+        self._rate_radps = [0.0, 0.0, 0.0]
+        self._rate_variance = 1.0
+        self._gravity_weight = 0.0
+
+    def update(self, block: Block) -> bool:
+        """Judge the block before this one, now that both its neighbours are known. True if the bias changed."""
+        previous, self._previous = self._previous, block
+        self._blocks_since_measured += 1
+        if previous is None:
+            return False
+        if previous.gyro_variance > _MOVING_RADPS2:  # the usual case in a walk, so it skips the sums
+            self._opening, self._run_blocks, self._previous_step = False, 0, _MOVING_RADPS2
+            return False
+        change = added(block.gyro_radps, previous.gyro_radps, -1.0)
+        step = dot(change, change)
+        wobble = 0.3 * previous.gyro_variance + step + self._previous_step
+        self._previous_step = step
+        self._opening = self._opening and wobble < _MOVING_RADPS2
+        self._run_blocks = self._run_blocks + 1 if wobble < _QUIET_RADPS2 else 0
+        if self._opening or self._run_blocks:
+            self.quiet_blocks += 1
+        if self._opening:
+            self._measure_gravity(previous, wobble + _NOISE_RADPS2)
+        elif self._run_blocks < _SETTLE_BLOCKS:
+            return False
+        return self._measure_bias(previous.gyro_radps, 2 * (wobble + _NOISE_RADPS2))
+
+    def _measure_gravity(self, block: Block, variance: float) -> None:
+        gravity_mps2 = sqrt(dot(block.accel_mps2, block.accel_mps2))
+        if abs(gravity_mps2 - GRAVITY_MPS2) < 0.15 * GRAVITY_MPS2:
+            self._gravity_weight += 1 / variance
+            share = 1 / (variance * self._gravity_weight)
+            self.gravity_counts += share * (gravity_mps2 / self._scale.accel_mps2_per_count - self.gravity_counts)
+
+    def _measure_bias(self, rate_radps: "list[float]", variance: float) -> bool:
+        prior = self._rate_variance + _WARM_UP_RADPS2_PER_BLOCK * self._blocks_since_measured
+        surprise = added(rate_radps, self._rate_radps, -1.0)
+        if dot(surprise, surprise) > _TURNING_RADPS2 + 25 * (prior + variance):
+            return False
+        gain = prior / (prior + variance)
+        self._rate_radps = added(self._rate_radps, surprise, gain)
+        self._rate_variance = gain * variance
+        self._blocks_since_measured = 0
+        # A rate that a fidgeting foot could explain is more likely that than an offset.
+        trust = 1.0
+        if dot(self._rate_radps, self._rate_radps) < 9 * (self._rate_variance + _TRIMMED_BIAS_RADPS2):
+            trust = _TRIMMED_BIAS_RADPS2 / (_TRIMMED_BIAS_RADPS2 + self._rate_variance)
+        self.bias_radps = scaled(self._rate_radps, trust)
+        self.bias_variance = self._rate_variance * trust
+        return True

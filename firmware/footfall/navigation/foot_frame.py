@@ -1,0 +1,47 @@
+"""Which way the foot points, learned from the walk, so that any mounting and either foot will do."""
+
+from footfall.navigation.movement import Movement
+from footfall.vectors import Vector, added, cross, dot, scaled, unit
+
+_MEMORY = 0.9  # of each earlier stride's evidence
+_SENSOR_HEIGHT_M = 0.07  # above the sole
+
+
+class FootFrame:
+    """Unit vectors in the sensor's frame. They are zero until known."""
+
+    def __init__(self, roll_lever_m: float) -> None:
+        self.up = [0.0, 0.0, 0.0]  # when the foot stands flat
+        self.forward = [0.0, 0.0, 0.0]
+        self.pitch_axis = [0.0, 0.0, 0.0]  # toe-up is positive
+        self.lever_m = [0.0, 0.0, 0.0]  # to the sensor, from the point on the ground that a resting foot rolls over
+        self.known = False
+        self._roll_lever_m = roll_lever_m
+        self._up_evidence = [0.0, 0.0, 0.0]
+        self._forward_evidence = [0.0, 0.0, 0.0]
+
+    def guess_up(self, up: Vector) -> None:
+        """Until a stride says better, the foot stands as it now rests."""
+        if not self.known:
+            self.up = up
+            self.lever_m = scaled(up, _SENSOR_HEIGHT_M)
+
+    def guess_pitch_axis(self, rate_radps: Vector) -> bool:
+        """Until a stride says better, the first brisk rotation is the heel rising. True if this was it."""
+        if dot(self.pitch_axis, self.pitch_axis) or dot(rate_radps, rate_radps) < 1.0:
+            return False
+        self.pitch_axis = scaled(unit(rate_radps), -1.0)
+        return True
+
+    def learn(self, stride: Movement, up: Vector) -> None:
+        """In every gait the toe spends most of a stride below the heel, so the vertical leans toward the heel."""
+        weight = min(stride.length_m, 1.0)
+        self._up_evidence = added(scaled(self._up_evidence, _MEMORY), up, weight)
+        self.up = unit(self._up_evidence)
+        lean = added(stride.up_integral_s, up, -dot(stride.up_integral_s, up))
+        weight /= max(dot(lean, lean) ** 0.5 / 0.3, 1.0)  # one long, odd movement must not outvote the walk
+        self._forward_evidence = added(scaled(self._forward_evidence, _MEMORY), lean, -weight)
+        self.pitch_axis = unit(cross(self._forward_evidence, self.up))
+        self.forward = cross(self.up, self.pitch_axis)
+        self.lever_m = added(scaled(self.up, _SENSOR_HEIGHT_M), self.forward, self._roll_lever_m)
+        self.known = True

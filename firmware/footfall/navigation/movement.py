@@ -1,0 +1,53 @@
+"""What is known of one movement of the foot, from rest to rest."""
+
+from math import sqrt
+
+from footfall.vectors import Vector
+
+_MOST_HEIGHTS = 90  # 3.6 s; a longer movement is no stride, and has no clearance worth the memory
+
+
+class Movement:
+    def __init__(self) -> None:
+        # Gathered as it happens.
+        self.start_sample = -1  # negative until the foot moves
+        self.start_ms = 0
+        self.flags = 0  # as Stride.flags
+        self.lost_s = 0.0  # time for which inertial tracking knew nothing
+        self.peak_mps2 = 0.0
+        self.toe_up = 0.0  # sines of the foot's greatest pitch
+        self.toe_down = 0.0
+        self.up_integral_s = [0.0, 0.0, 0.0]  # of the vertical, as the sensor saw it
+        self.heights_m: Vector = []
+        # Known when it ends.
+        self.rest_sample = 0
+        self.duration_s = 0.0
+        self.statistic_radps = 0.0
+        self.step_m = [0.0, 0.0, 0.0]  # in the filter's level frame
+        self.ahead_m = 0.0  # the same along and across the foot
+        self.aside_m = 0.0
+        self.turn_rad = 0.0
+        self.clearance_m = 0.0
+        self.step_variance = 0.0  # m^2, both horizontal axes together
+        self.turn_variance = 0.0
+
+    @property
+    def length_m(self) -> float:
+        return sqrt(self.step_m[0] ** 2 + self.step_m[1] ** 2)
+
+    def add_heights(self, heights_m: Vector) -> None:
+        if len(self.heights_m) < _MOST_HEIGHTS:
+            self.heights_m += heights_m
+
+    def smooth_clearance(self, step_s: float, height_error_m: float, climb_error_mps: float) -> None:
+        """Spread the closing update's corrections back over the stride, and find its height over the higher end.
+
+        The cubic that starts flat and meets both corrections is what a Kalman smoother gives for white noise.
+        """
+        count = len(self.heights_m)
+        if not 0 < count < _MOST_HEIGHTS:
+            return
+        climb_m = climb_error_mps * step_s * count
+        square, cube = (3 * height_error_m - climb_m) / count**2, (climb_m - 2 * height_error_m) / count**3
+        highest_m = max(z + (square + cube * n) * (n * n) for n, z in enumerate(self.heights_m, 1))
+        self.clearance_m = max(highest_m - max(self.step_m[2], 0.0), 0.0)

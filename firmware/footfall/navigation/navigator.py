@@ -1,0 +1,210 @@
+"""Runs the filter from stance to stance, and hands over each movement of the foot when it ends."""
+
+from math import atan2, sqrt
+
+from micropython import const
+
+from footfall.configuration import GRAVITY_MPS2, SensorScale
+from footfall.events import ACCEL_CLIPPED, ESTIMATED, GYRO_CLIPPED, HAD_GAP
+from footfall.gait.shoe import Candidate
+from footfall.gait.stance import AT_REST_RADPS
+from footfall.navigation import strapdown as sd
+from footfall.navigation.clipping import Disturbance
+from footfall.navigation.covariance import ATTITUDE, POSITION, VELOCITY
+from footfall.navigation.filter import Filter
+from footfall.navigation.foot_frame import FootFrame
+from footfall.navigation.movement import Movement
+from footfall.samples import Samples
+from footfall.timeline import Timeline
+from footfall.vectors import Vector, added, composed, cross, dot, inverse, rotated, scaled
+
+GAP = const(6)  # the channel of a Disturbance that is a gap; its sigma is the gap's length in seconds
+
+_BRIDGED_GAP_S = 0.06  # a longer gap can hide most of a foot's rotation
+_LONGEST_FLIGHT_S = 6.0  # with no stance for longer, drift outgrows any walk
+_FALSE_STANCE_SIGMAS2 = 50.0
+_FALSE_STANCE_MPS = 0.5
+_DOUBT_STANCES_S = 1.5  # after this long without one, the estimate is more suspect than the stance
+_UPDATE_EVERY_S = 0.5  # while the foot stays at rest
+_SLID_M = 0.1  # a foot that has slid this far has moved, however smoothly
+_UP = [0.0, 0.0, 1.0]
+
+
+class Navigator:
+    def __init__(self, samples: Samples, scale: SensorScale, timeline: Timeline, frame: FootFrame) -> None:
+        self.filter = Filter(samples, scale)
+        self.disturbances: list[Disturbance] = []  # still ahead of the strapdown, in order
+        self.movement = Movement()
+        self.started = False
+        self.updated_sample = 0
+        self.updated_ms = 0
+        self.up = _UP  # in the sensor's frame, at the last update
+        self._samples = samples
+        self._timeline = timeline
+        self._frame = frame
+        self._gyro_unit = scale.gyro_radps_per_count
+        self._bias_radps = [0.0, 0.0, 0.0]
+        self._footfall_attitude = [1.0, 0.0, 0.0, 0.0]
+        self._attitude_lost = False
+        self._updated_statistic_radps = 0.0
+
+    def calibrate(self, bias_radps: Vector, gravity_counts: float) -> None:
+        self._bias_radps = bias_radps
+        self.filter.period_s = self._timeline.period_s
+        self.filter.mps2_per_count = GRAVITY_MPS2 / gravity_counts
+        self.filter.strapdown.set_gyro(bias_radps, self._timeline.period_s)
+
+    def add_disturbance(self, disturbance: Disturbance) -> None:
+        """Gaps that touch are one gap, so a sensor that stays away for an hour costs no memory."""
+        last = self.disturbances[-1] if self.disturbances else None
+        if last and last.channel == GAP and last.sample == disturbance.sample:
+            self.disturbances[-1] = Disturbance(last.sample, GAP, last.sigma + disturbance.sigma)
+        else:
+            self.disturbances.append(disturbance)
+
+    def note_movement(self, sample: int) -> None:
+        if self.movement.start_sample < 0:
+            self.movement.start_sample, self.movement.start_ms = sample, self._timeline.time_ms(sample)
+
+    def advance(self, end: int) -> None:
+        """Integrate up to before sample `end`."""
+        disturbances = self.disturbances
+        while disturbances and disturbances[0].sample < end:
+            disturbance = disturbances.pop(0)
+            if self.started:
+                self._integrate(disturbance.sample + 1)
+                self._disturb(disturbance)
+        if self.started:
+            self._integrate(end)
+
+    def wants_update(self, stance: Candidate) -> bool:
+        """A foot that has not moved since the last update needs another only now and then, or if much stiller."""
+        return (
+            not self.started
+            or self.movement.start_sample >= 0
+            or (stance.sample - self.updated_sample) * self.filter.period_s >= _UPDATE_EVERY_S
+            or AT_REST_RADPS < self._updated_statistic_radps > stance.statistic_radps
+        )
+
+    def rest(self, stance: Candidate, sigma_mps: float) -> "Movement | None":
+        """Update at a stance. Returns what the foot did since the last one, or None if this is no stance after all."""
+        self.advance(stance.sample + 1)
+        movement = self.movement
+        time_ms = self._timeline.time_ms(stance.sample)
+        flight_s = (time_ms - self.updated_ms) / 1000
+        if not self.started:
+            self.started = True
+            self.filter.strapdown.next_sample = stance.sample + 1
+            self._level(stance, self._footfall_attitude)
+            self._footfall_attitude = self.filter.strapdown.attitude()
+            movement = Movement()
+        elif self._attitude_lost or flight_s > _LONGEST_FLIGHT_S:
+            self._recover(stance, flight_s)
+        elif not self._update(stance, sigma_mps, flight_s):
+            return None
+        self.updated_sample, self.updated_ms = stance.sample, time_ms
+        self._updated_statistic_radps = stance.statistic_radps
+        attitude = self.filter.strapdown.attitude()
+        self.up = rotated(inverse(attitude), _UP)
+        if movement.start_sample >= 0:
+            self._close(movement, stance, attitude)
+        self.movement = Movement()
+        return movement
+
+    def _integrate(self, end: int) -> None:
+        strapdown = self.filter.strapdown
+        while strapdown.next_sample < end:
+            strapdown.advance(end)
+            if self.filter.must_predict:
+                self._predict()
+
+    def _disturb(self, disturbance: Disturbance) -> None:
+        movement = self.movement
+        if disturbance.channel != GAP:
+            movement.flags |= ACCEL_CLIPPED if disturbance.channel < 3 else GYRO_CLIPPED
+            self.filter.disturb(disturbance)
+        elif disturbance.sigma > _BRIDGED_GAP_S:
+            movement.flags |= HAD_GAP
+            movement.lost_s += disturbance.sigma
+            self._attitude_lost = True
+            self.note_movement(disturbance.sample - 1)
+        else:
+            movement.flags |= HAD_GAP
+            for channel in range(6):  # a held reading is wrong by about 10 m/s^2 or 2 rad/s
+                self.filter.disturb(Disturbance(0, channel, disturbance.sigma * (10.0 if channel < 3 else 2.0)))
+        if self.filter.must_predict:
+            self._predict()
+
+    def _predict(self) -> None:
+        movement, filter_ = self.movement, self.filter
+        sums = filter_.strapdown.sums
+        movement.peak_mps2 = max(movement.peak_mps2, 16 * sqrt(sums[sd.PEAK]) * filter_.mps2_per_count)
+        if movement.start_sample >= 0:
+            movement.toe_up = max(movement.toe_up, sums[sd.TOE_UP] / (1 << 28))
+            movement.toe_down = max(movement.toe_down, -sums[sd.TOE_DOWN] / (1 << 28))
+            up_sum = list(sums[sd.ROTATION_SUM + 6 : sd.ROTATION_SUM + 9])
+            movement.up_integral_s = added(movement.up_integral_s, up_sum, filter_.period_s / 16384)
+            movement.add_heights(filter_.heights_m())
+        filter_.predict(movement.start_sample >= 0)
+        if (filter_.strapdown.next_sample - self.updated_sample) * filter_.period_s > _LONGEST_FLIGHT_S:
+            self._forget_flight()
+
+    def _forget_flight(self) -> None:
+        """The next stance starts afresh anyway. Until then, keep every number in range."""
+        self.filter.velocity_mps = [0.0, 0.0, 0.0]
+        self.filter.position_m = [0.0, 0.0, 0.0]
+        for state in range(ATTITUDE + 3):
+            self.filter.covariance.reset(state, 0.0)
+
+    def _update(self, stance: Candidate, sigma_mps: float, flight_s: float) -> bool:
+        movement, filter_ = self.movement, self.filter
+        self._predict()
+        # A resting foot still rolls, and carries the sensor with it.
+        rate_radps = added(scaled(self._samples.mean(3, stance.sample, 2), self._gyro_unit), self._bias_radps, -1.0)
+        rolling_mps = rotated(filter_.strapdown.attitude(), cross(rate_radps, self._frame.lever_m))
+        sigmas2 = filter_.weigh_stance(rolling_mps, sigma_mps)
+        fast = dot(filter_.velocity_mps, filter_.velocity_mps) > _FALSE_STANCE_MPS**2
+        doubtful = stance.statistic_radps > AT_REST_RADPS and flight_s < _DOUBT_STANCES_S
+        if fast and doubtful and sigmas2 > _FALSE_STANCE_SIGMAS2:
+            return False
+        errors = filter_.apply_stance()
+        if dot(filter_.position_m, filter_.position_m) > _SLID_M**2:
+            self.note_movement(self.updated_sample)
+        if movement.start_sample < 0:
+            if stance.statistic_radps < AT_REST_RADPS and flight_s >= _UPDATE_EVERY_S:
+                filter_.start_stride()  # standing goes nowhere, so its drift is dropped
+            return True
+        movement.step_m = filter_.position_m
+        movement.step_variance = filter_.covariance.variance(POSITION) + filter_.covariance.variance(POSITION + 1)
+        movement.turn_variance = filter_.covariance.variance(ATTITUDE + 2)
+        movement.smooth_clearance(sd.HEIGHT_EVERY * filter_.period_s, errors[POSITION + 2], errors[VELOCITY + 2])
+        return True
+
+    def _recover(self, stance: Candidate, flight_s: float) -> None:
+        """Inertial tracking has lost the foot. After a gap its heading is gone too, and the last one is the best."""
+        self.note_movement(self.updated_sample)
+        self.movement.flags |= ESTIMATED
+        if not self._attitude_lost:
+            self.movement.lost_s = flight_s
+        self._level(stance, self._footfall_attitude if self._attitude_lost else self.filter.strapdown.attitude())
+        self._attitude_lost = False
+
+    def _level(self, stance: Candidate, like: Vector) -> None:
+        self.filter.level(self._samples.mean(0, stance.sample, 5), like, stance.statistic_radps)
+
+    def _close(self, movement: Movement, stance: Candidate, attitude: Vector) -> None:
+        movement.rest_sample = max(stance.rest_sample, movement.start_sample + 1)
+        movement.duration_s = (self._timeline.time_ms(movement.rest_sample) - movement.start_ms) / 1000
+        movement.statistic_radps = stance.statistic_radps
+        turn = composed(attitude, inverse(self._footfall_attitude))
+        movement.turn_rad = 2 * (atan2(turn[3], turn[0]) if turn[0] > 0 else atan2(-turn[3], -turn[0]))
+        # The foot's mean facing, since a stride round a corner lies between its first and its last.
+        x, y, _ = added(rotated(attitude, self._frame.forward), rotated(self._footfall_attitude, self._frame.forward))
+        size, step = sqrt(x * x + y * y), movement.step_m
+        if size > 0.1:
+            movement.ahead_m = (step[0] * x + step[1] * y) / size
+            movement.aside_m = (step[1] * x - step[0] * y) / size
+        else:
+            movement.ahead_m = movement.length_m
+        self._footfall_attitude = attitude
+        self.filter.start_stride()

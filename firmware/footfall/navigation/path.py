@@ -1,0 +1,75 @@
+"""Adds strides up into a position, in whole millimetres, with its uncertainty."""
+
+from math import atan2, cos, pi, sin, sqrt
+
+from footfall.navigation.movement import Movement
+
+_STEP_VARIANCE_SHARE = 1.0  # of the filter's own figure for each stride
+_TURN_SCALE_ERROR = 0.005  # of the gyro
+_LENGTH_SCALE_ERROR = 0.005  # of the distance from the start
+_HEADING_WALK_RAD2 = 0.002**2  # a stride
+_DRIFT_RADPS2 = 0.0003**2  # heading drift that no standstill shows, such as the gyro's sensitivity to acceleration
+_LOST_SPEED_MPS = 1.0
+_LOST_TURN_RADPS = 0.5
+
+
+class Path:
+    def __init__(self) -> None:
+        self.position_mm = [0, 0, 0]
+        self.heading_rad = 0.0  # of the last stride that went somewhere
+        self.offset_rad: float | None = None  # from the filter's frame to the output's; the first stride sets it
+        self._remainder_mm = [0.0, 0.0, 0.0]
+        self._uncertainty = Uncertainty()
+
+    @property
+    def sigma_m(self) -> float:
+        x_m, y_m = self.position_mm[0] / 1000, self.position_mm[1] / 1000
+        return sqrt(self._uncertainty.variance_m2 + _LENGTH_SCALE_ERROR**2 * (x_m * x_m + y_m * y_m))
+
+    def add(self, movement: Movement, went_somewhere: bool, elapsed_s: float, bias_variance: float) -> None:
+        x_m, y_m, z_m = movement.step_m
+        if self.offset_rad is None:
+            if not went_somewhere:
+                return
+            self.offset_rad, elapsed_s = -atan2(y_m, x_m), 0.0
+        cosine, sine = cos(self.offset_rad), sin(self.offset_rad)
+        x_m, y_m = cosine * x_m - sine * y_m, sine * x_m + cosine * y_m
+        if went_somewhere:
+            self.heading_rad = atan2(y_m, x_m)
+        for axis, step_m in enumerate((x_m, y_m, z_m)):
+            step_mm = 1000 * step_m + self._remainder_mm[axis]
+            self.position_mm[axis] += round(step_mm)
+            self._remainder_mm[axis] = step_mm - round(step_mm)
+        self._uncertainty.add(movement, x_m, y_m, elapsed_s, bias_variance)
+
+
+class Uncertainty:
+    """The covariance of position, heading and heading drift, of which only position's trace is wanted."""
+
+    def __init__(self) -> None:
+        self.variance_m2 = 0.0
+        self._heading = 0.0
+        self._heading_with_drift = 0.0
+        self._drift = 0.0
+        self._with_heading = [0.0, 0.0]  # covariances of x and y
+        self._with_drift = [0.0, 0.0]
+
+    def add(self, movement: Movement, x_m: float, y_m: float, elapsed_s: float, bias_variance: float) -> None:
+        drift = bias_variance + _DRIFT_RADPS2
+        if drift < self._drift:  # a standstill has measured the bias anew, so the old error no longer goes on
+            kept = drift / self._drift
+            self._heading_with_drift *= kept
+            self._with_drift = [kept * value for value in self._with_drift]
+        self._drift = drift
+        self._heading += elapsed_s * (2 * self._heading_with_drift + elapsed_s * drift) + _HEADING_WALK_RAD2
+        self._heading += movement.turn_variance + (_TURN_SCALE_ERROR * movement.turn_rad) ** 2
+        self._heading = min(self._heading + min(_LOST_TURN_RADPS * movement.lost_s, 1.0) ** 2, pi)
+        self._heading_with_drift += elapsed_s * drift
+        # A heading error moves each stride's end sideways.
+        for axis, sideways_m in enumerate((-y_m, x_m)):
+            self._with_heading[axis] += elapsed_s * self._with_drift[axis]
+            self.variance_m2 += sideways_m * (2 * self._with_heading[axis] + sideways_m * self._heading)
+            self._with_heading[axis] += sideways_m * self._heading
+            self._with_drift[axis] += sideways_m * self._heading_with_drift
+        self.variance_m2 += _STEP_VARIANCE_SHARE * movement.step_variance + (_LOST_SPEED_MPS * movement.lost_s) ** 2
+        self.variance_m2 = max(self.variance_m2, 0.0)

@@ -1,0 +1,122 @@
+"""Turns each movement of the foot into a stride: what it was, where it ended, and how well that is known."""
+
+from math import atan2, cos, degrees, sin, sqrt
+
+from footfall.configuration import Options
+from footfall.events import ESTIMATED, HAD_GAP, IN_PLACE, NEVER_STILL, OTHER, Stride
+from footfall.gait.activity import Spans, stride_features
+from footfall.gait.locomotion import LocomotionGate
+from footfall.gait.svm import Svm
+from footfall.navigation.movement import Movement
+from footfall.navigation.path import Path
+from footfall.navigation.turns import TurnDetector
+from footfall.parameters import Parameters
+from footfall.vectors import dot, scaled
+
+_SURELY_SOMEWHERE_M = 0.5  # no tap or fidget moves a foot this far
+_SURELY_NOWHERE_M = 0.15
+_UNSURE_STEP_M2 = 0.7**2  # clipping has left so little of a stride that the stride model does better
+_LONGEST_GUESS_S = 4.0  # beyond this, nothing says that the walk went on as before
+_LONGEST_CYCLE_S = 2.0
+_WALKING_CYCLE_S = 0.95
+_RESTLESS_RADPS = 0.8
+
+
+class Strides:
+    def __init__(self, parameters: Parameters, options: Options, events: list) -> None:
+        self.gate = LocomotionGate(parameters)
+        self.svm = Svm(parameters, "activity_svm")
+        self.path = Path()
+        self.spans = Spans(events)
+        self.turns = TurnDetector(events)
+        self._events = events
+        self._scale = parameters["stride_scale"][0]
+        self._stride_model = parameters["stride_model"]
+        self._floors = self._corridors = None
+        if options.level_floors or options.corridors:
+            from footfall.navigation.building import Corridors, LevelFloors
+
+            self._floors = LevelFloors() if options.level_floors else None
+            self._corridors = Corridors() if options.corridors else None
+        self._rest_ms = 0
+        self._activity = IN_PLACE
+        self._cycle_s = 0.0  # of the last stride, if the walk was under way
+        self._direction_rad = 0.0  # of the last stride, in the filter's frame
+
+    def rest_until(self, time_ms: int) -> None:
+        self.spans.rest_until(time_ms)
+        self.turns.rest_until(time_ms)
+        if time_ms - self._rest_ms > 1000 * _LONGEST_CYCLE_S:
+            self._cycle_s = 0.0
+
+    def add(self, movement: Movement, rest_ms: int, swing_ms: "tuple[int, int]", bias_variance: float) -> Stride:
+        self.rest_until(movement.start_ms)
+        elapsed_s = (rest_ms - self._rest_ms) / 1000
+        if movement.flags & ESTIMATED or movement.step_variance > _UNSURE_STEP_M2:
+            went_somewhere = self._estimate(movement, elapsed_s)
+            activity = self._activity if went_somewhere else OTHER
+        else:
+            movement.step_m = scaled(movement.step_m, self._scale)
+            went_somewhere = self._went_somewhere(movement)
+            activity = self.svm.classify(stride_features(movement)) if went_somewhere else IN_PLACE
+            self._cycle_s = min(elapsed_s, _LONGEST_CYCLE_S) if went_somewhere else 0.0
+        if self._cycle_s > _WALKING_CYCLE_S and movement.statistic_radps > _RESTLESS_RADPS:
+            movement.flags |= NEVER_STILL
+        if went_somewhere:
+            self._direction_rad = atan2(movement.step_m[1], movement.step_m[0])
+        else:
+            _drop_drift(movement)
+        self._rest_ms, self._activity = rest_ms, activity
+
+        path = self.path
+        if self._floors:
+            movement.step_m[2] = self._floors.rise_m(movement.step_m[2], movement.length_m, path.position_mm[2])
+        path.add(movement, went_somewhere, elapsed_s, bias_variance)
+        if self._corridors and went_somewhere and path.offset_rad is not None:
+            path.offset_rad += self._corridors.pull_rad(path.heading_rad)
+        x_mm, y_mm, z_mm = path.position_mm
+        stride = Stride(
+            rest_ms,
+            x_mm,
+            y_mm,
+            z_mm,
+            swing_ms[0],
+            swing_ms[1],
+            round(1000 * movement.length_m) if went_somewhere else 0,
+            round(100 * degrees(path.heading_rad)),
+            min(round(1000 * path.sigma_m), 1000000000),
+            round(1000 * movement.clearance_m),
+            activity,
+            int(went_somewhere),
+            movement.flags,
+        )
+        self._events.append(stride)
+        self.spans.extend(activity, rest_ms)
+        self.turns.add_stride(movement.start_ms, rest_ms, movement.turn_rad, x_mm, y_mm)
+        return stride
+
+    def _went_somewhere(self, movement: Movement) -> bool:
+        displacement_m = sqrt(dot(movement.step_m, movement.step_m))
+        return displacement_m > _SURELY_SOMEWHERE_M or (displacement_m > _SURELY_NOWHERE_M and self.gate.travelling)
+
+    def _estimate(self, movement: Movement, elapsed_s: float) -> bool:
+        """Step and heading: the walk went on at its last cadence, with strides as long as that cadence implies."""
+        movement.flags |= ESTIMATED
+        movement.step_m, movement.clearance_m = [0.0, 0.0, 0.0], 0.0
+        if not self._cycle_s or elapsed_s > _LONGEST_GUESS_S:
+            self._cycle_s = 0.0
+            return False
+        count = max(round(elapsed_s / self._cycle_s), 1)
+        length_m = count * min(max(self._stride_model[0] + self._stride_model[1] / self._cycle_s, 0.3), 4.0)
+        direction_rad = self._direction_rad + (0.0 if movement.flags & HAD_GAP else movement.turn_rad / 2)
+        movement.step_m = [length_m * cos(direction_rad), length_m * sin(direction_rad), 0.0]
+        movement.step_variance = (0.3 * length_m) ** 2
+        return True
+
+
+def _drop_drift(movement: Movement) -> None:
+    """A foot that went nowhere keeps only what it surely shifted, so that marching on the spot stays on the spot."""
+    sure = movement.length_m**2 > 4 * movement.step_variance + 0.05**2
+    movement.step_m = [movement.step_m[0], movement.step_m[1], 0.0] if sure else [0.0, 0.0, 0.0]
+    if not sure:
+        movement.step_variance = min(movement.step_variance, 0.02**2)

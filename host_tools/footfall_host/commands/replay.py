@@ -1,0 +1,133 @@
+"""`footfall replay`: track recordings or board logs."""
+
+import argparse
+import shlex
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+from math import dist
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from footfall.configuration import Options
+from footfall.parameters import Parameters
+from footfall_host.closed_loop import close_loop
+from footfall_host.console import err, out, progress_bar
+from footfall_host.errors import FootfallError
+from footfall_host.logs import is_board_log, read_log
+from footfall_host.outputs import write_outputs
+from footfall_host.parallel import usable_cores, workers
+from footfall_host.parameter_files import read_parameters
+from footfall_host.reading import ReadOptions, add_reading_arguments, open_recording, reading_options, recording_name
+from footfall_host.tracking import track_recording
+from footfall_host.tracking_flags import add_tracking_arguments, positive_int, tracking_options
+from footfall_sim.recording import Recording
+
+_WORTH_WORKERS_BYTES = 1 << 20  # less than this is done before a second process has started
+
+
+@dataclass(frozen=True)
+class Job:
+    out: Path
+    reading: ReadOptions
+    parameters: Parameters
+    options: Options
+    closed_loop: bool
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("files", nargs="+", type=Path, metavar="FILE", help="a recording, zip, folder or board log")
+    parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="each walk goes in DIR/NAME/")
+    parser.add_argument("--jobs", type=positive_int, metavar="N", help="processes to use (default: one a core)")
+    parser.add_argument("--closed-loop", action="store_true", help="the walk ends where it began: remove the gap")
+    parser.add_argument(
+        "--detector",
+        choices=("full", "shoe", "svm", "svm-shoe", "hmm"),
+        default="full",
+        help="how stances are found (default: full, which is SVM, SHOE and HMM together)",
+    )
+    add_tracking_arguments(parser)
+    add_reading_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    options = tracking_options(args)
+    options.detector = args.detector
+    job = Job(args.out, reading_options(args), read_parameters(args.params), options, args.closed_loop)
+    files, failures = _distinctly_named(args.files, args.out)
+    total_bytes = sum(file.stat().st_size for file in files if file.is_file())
+    jobs = min(args.jobs or (usable_cores() if total_bytes > _WORTH_WORKERS_BYTES else 1), len(files))
+    tracked = []
+    with progress_bar() as bar, workers(jobs) as mapper:
+        task = bar.add_task("Tracking", total=len(files))
+        within_file = (lambda fraction: bar.update(task, completed=len(tracked) + fraction)) if jobs == 1 else None
+        for file, result in zip(files, mapper(partial(_track, job, within_file), files), strict=True):
+            tracked.append(isinstance(result, dict))
+            bar.update(task, completed=len(tracked))
+            if isinstance(result, dict):
+                print_summary(recording_name(file), result)
+            else:
+                err.print(f"footfall: {result}")
+    failures += tracked.count(False)
+    if any(tracked):
+        first = args.out / recording_name(files[tracked.index(True)])
+        out.print(f"Tracked {sum(tracked)} of {sum(tracked) + failures} into {args.out}. To see one: ", end="")
+        out.print(f"footfall report {shlex.quote(str(first))}")
+    return int(failures > 0)
+
+
+def print_summary(name: str, summary: dict[str, Any]) -> None:
+    x_m, y_m, z_m = summary["end_m"]
+    out.print(
+        f"{name}: {summary['strides']} strides, {summary['distance_m']:.1f} m in {summary['duration_s']:.0f} s; "
+        f"ends {dist((x_m, y_m), (0, 0)):.2f} m from the start, at a height of {z_m:+.2f} m"
+    )
+    for sentence in summary["assumptions"]:
+        out.print(f"  assumed: {sentence}")
+    for sentence in summary["warnings"]:
+        out.print(f"  warning: {sentence}", style="yellow")
+
+
+def _distinctly_named(files: list[Path], folder: Path) -> tuple[list[Path], int]:
+    """The files that can each have a folder of their own, and how many cannot."""
+    owners: dict[str, Path] = {}
+    clashes = 0
+    for file in files:
+        name = recording_name(file)
+        owner = owners.setdefault(name.casefold(), file)
+        if owner.resolve() != file.resolve():
+            clashes += 1
+            err.print(f"footfall: {file}: {owner} also goes to {folder / name}. Rename one, or use another --out.")
+    return list(owners.values()), clashes
+
+
+def _track(job: Job, show_progress: Callable[[float], None] | None, file: Path) -> dict[str, Any] | str:
+    """The walk's summary, or why there is none."""
+    folder = job.out / recording_name(file)
+    try:
+        if file.is_file() and is_board_log(file) and not (log := read_log(file)).has_samples:
+            events = close_loop(log.events) if job.closed_loop else log.events
+            return write_outputs(folder, events, log.duration_s, log.warnings)
+        recording = open_recording(file, job.reading)
+        if show_progress:
+            recording = _reporting(recording, show_progress)
+        if job.options.detector == "svm":
+            from footfall_host.baselines.svm_detector import SvmReplay
+
+            return track_recording(recording, folder, job.parameters, job.options, job.closed_loop, SvmReplay)
+        return track_recording(recording, folder, job.parameters, job.options, job.closed_loop)
+    except FootfallError as error:
+        return str(error)
+    except OSError as error:
+        return f"{error.filename or file}: {error.strerror or error}. Check the path and try again."
+
+
+def _reporting(recording: Recording, show_progress: Callable[[float], None]) -> Recording:
+    def chunks() -> Iterator[np.ndarray]:
+        for chunk in recording.chunks():
+            yield chunk
+            show_progress(recording.fraction_read() if recording.fraction_read else 0.0)
+
+    return replace(recording, chunks=chunks)

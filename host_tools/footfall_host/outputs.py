@@ -1,0 +1,139 @@
+"""Writes a walk's events as strides.csv, turns.csv, activity.csv, notices.csv and summary.json."""
+
+import csv
+import json
+import shutil
+import tempfile
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any
+
+from footfall import events as firmware_events
+from footfall.events import ACTIVITIES, Notice, Span, Stride, Turn
+from footfall_host.logs.notices import NOTICE_NAMES
+from footfall_host.walk_warnings import WalkReview
+
+FORMAT_VERSION = 1
+
+STRIDE_COLUMNS = (
+    *("t_s", "x_m", "y_m", "z_m", "toe_off_s", "heel_strike_s", "length_m", "heading_deg", "sigma_m"),
+    *("activity", "locomotion", "clearance_m", "flags"),
+)
+COLUMNS = {
+    "strides": STRIDE_COLUMNS,
+    "turns": ("start_s", "end_s", "angle_deg", "x_m", "y_m"),
+    "activity": ("start_s", "end_s", "activity"),
+    "notices": ("t_s", "notice", "value", "x_m", "y_m", "z_m"),
+}
+_TRACKER_NOTICES = (
+    "SHORT_STANDSTILL",
+    "SAMPLES_LOST",
+    "NO_STANCE",
+    "ENDED_MOVING",
+    "FALL",
+    "STEPS_COUNTED",
+    "WAYPOINT",
+)
+_NOTICE_NAMES = {getattr(firmware_events, name): name.lower() for name in _TRACKER_NOTICES} | NOTICE_NAMES
+_DERIVED_FILES = ("signals.npy", "report.html", "report.png", "track.gpx", "track.geojson")
+
+
+def rows(events: Iterable[Any]) -> Iterator[tuple[str, tuple[Any, ...]]]:
+    """Each event as its table's name and a row in SI units. Neighbouring spans of one activity are joined."""
+    place_mm: Sequence[int] = (0, 0, 0)
+    span: Span | None = None
+    for event in events:
+        if isinstance(event, Stride):
+            place_mm = event[1:4]
+            measures = [value / 1000 for value in event[:7]] + [event.heading_cdeg / 100, event.sigma_mm / 1000]
+            yield "strides", (*measures, _activity(event), event.locomotion, event.clearance_mm / 1000, event.flags)
+        elif isinstance(event, Turn):
+            times_s, place_m = (event.start_ms / 1000, event.end_ms / 1000), (event.x_mm / 1000, event.y_mm / 1000)
+            yield "turns", (*times_s, event.angle_cdeg / 100, *place_m)
+        elif isinstance(event, Notice):
+            name = _NOTICE_NAMES.get(event.code, f"code_{event.code}")
+            yield "notices", (event.t_ms / 1000, name, event.value, *(value / 1000 for value in place_mm))
+        elif isinstance(event, Span):
+            if span and span.activity == event.activity and span.end_ms == event.start_ms:
+                span = span._replace(end_ms=event.end_ms)
+                continue
+            if span:
+                yield "activity", _span_row(span)
+            span = event
+    if span:
+        yield "activity", _span_row(span)
+
+
+def write_outputs(
+    folder: Path,
+    events: Iterable[Any],
+    duration_s: float | None = None,
+    warnings: Iterable[str] = (),
+    extra: dict[str, Any] | None = None,
+) -> dict[str, Any]:
+    """Write a walk's files, and return its summary. `warnings` is read after the events, so it may grow meanwhile."""
+    with replacing(folder) as scratch:
+        review = WalkReview()
+        write_tables(scratch, map(review.watch, events))
+        return write_summary(scratch, review, duration_s, warnings, extra)
+
+
+def write_tables(folder: Path, events: Iterable[Any]) -> None:
+    with ExitStack() as files:
+        writers: dict[str, Callable[[Iterable[Any]], Any]] = {}
+        for table, columns in COLUMNS.items():
+            file = files.enter_context((folder / f"{table}.csv").open("w", newline="", encoding="utf-8"))
+            writers[table] = csv.writer(file, lineterminator="\n").writerow
+            writers[table](columns)
+        for table, row in rows(events):
+            writers[table](row)
+
+
+def summarise(
+    review: WalkReview, duration_s: float | None, warnings: Iterable[str], extra: dict[str, Any] | None
+) -> dict[str, Any]:
+    counted = {} if review.steps_counted is None else {"steps_counted": review.steps_counted}
+    return {
+        "version": FORMAT_VERSION,
+        "duration_s": review.end_ms / 1000 if duration_s is None else duration_s,
+        "strides": review.strides,
+        "distance_m": review.distance_mm / 1000,
+        "end_m": [value / 1000 for value in review.end_mm],
+        "warnings": list(dict.fromkeys([*warnings, *review.warnings()])),
+        "assumptions": [],
+        **counted,
+        **(extra or {}),
+    }
+
+
+def write_summary(
+    folder: Path, review: WalkReview, duration_s: float | None, warnings: Iterable[str], extra: dict[str, Any] | None
+) -> dict[str, Any]:
+    summary = summarise(review, duration_s, warnings, extra)
+    (folder / "summary.json").write_text(json.dumps(summary, indent=2) + "\n", encoding="utf-8")
+    return summary
+
+
+@contextmanager
+def replacing(folder: Path) -> Iterator[Path]:
+    """A scratch folder whose files move into `folder` only if all goes well, so a failure costs no earlier result."""
+    folder.parent.mkdir(parents=True, exist_ok=True)
+    scratch = Path(tempfile.mkdtemp(prefix=".footfall-", dir=folder if folder.is_dir() else folder.parent))
+    try:
+        yield scratch
+        folder.mkdir(exist_ok=True)
+        for name in _DERIVED_FILES:  # they show the walk that was here before
+            (folder / name).unlink(missing_ok=True)
+        for file in scratch.iterdir():
+            file.replace(folder / file.name)
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
+
+
+def _activity(event: Stride | Span) -> str:
+    return ACTIVITIES[event.activity] if event.activity < len(ACTIVITIES) else "other"
+
+
+def _span_row(span: Span) -> tuple[float, float, str]:
+    return span.start_ms / 1000, span.end_ms / 1000, _activity(span)

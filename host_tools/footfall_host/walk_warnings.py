@@ -1,0 +1,99 @@
+"""Watches a walk's events go by, totals them, and says in sentences why the track may be poor."""
+
+from collections import Counter
+from math import degrees, inf
+from typing import Any
+
+from footfall import events
+from footfall.configuration import GRAVITY_MPS2
+from footfall.events import Notice, Span, Stride
+from footfall_host.logs.notices import board_warnings
+
+_FEW_CLIPPED = 0.05  # of the strides; an odd hard landing is no reason to change a range
+
+
+class WalkReview:
+    def __init__(self) -> None:
+        self.strides = 0
+        self.distance_mm = 0
+        self.end_mm = [0, 0, 0]
+        self.end_ms = 0
+        self.steps_counted: int | None = None
+        self.clip_levels = [inf, inf]  # m/s^2 and rad/s, where known
+        self._flagged: Counter[int] = Counter()
+        self._restless_ms = 0
+        self._notices: list[Notice] = []
+
+    def watch(self, event: Any) -> Any:
+        if isinstance(event, Stride):
+            self.strides += event.locomotion
+            self.distance_mm += event.length_mm
+            self.end_mm = list(event[1:4])
+            self.end_ms = max(self.end_ms, event.t_ms)
+            self._flagged.update(flag for flag in (1, 2, 4, 8, 16) if event.flags & flag and event.locomotion)
+        elif isinstance(event, Span):
+            self.end_ms = max(self.end_ms, event.end_ms)
+            self._restless_ms += (event.end_ms - event.start_ms) * (event.activity == events.OTHER)
+        elif isinstance(event, Notice) and event.code == events.STEPS_COUNTED:
+            self.steps_counted = event.value
+        elif isinstance(event, Notice):
+            self._notices.append(event)
+        return event
+
+    def warnings(self) -> list[str]:
+        return [*self._about_stances(), *self._about_clipping(), *self._about_notices(), *board_warnings(self._notices)]
+
+    def _of(self, code: int) -> list[Notice]:
+        return [notice for notice in self._notices if notice.code == code]
+
+    def _about_stances(self) -> list[str]:
+        advice = "The sensor must be fixed to the foot: a hand, a pocket or the shin never rests."
+        if self._of(events.NO_STANCE):
+            return [
+                f"No stances were found for {self._restless_ms / 1000:.0f} s of {self.end_ms / 1000:.0f} s, "
+                f"and the position was held meanwhile. {advice}"
+            ]
+        if self._flagged[events.NEVER_STILL] > max(4, self.strides / 2):
+            return [f"No true stances were found: the sensor kept moving in each, so strides come out short. {advice}"]
+        if not self.strides:
+            return ["No strides were found: the sensor went nowhere. Check that it was on the foot during a walk."]
+        return []
+
+    def _about_clipping(self) -> list[str]:
+        accel_g, gyro_dps = self.clip_levels[0] / GRAVITY_MPS2, degrees(self.clip_levels[1])
+        sentences = []
+        for flag, sensor, level, widest, unit in (
+            (events.ACCEL_CLIPPED, "accelerometer", accel_g, 16, "g"),
+            (events.GYRO_CLIPPED, "gyro", gyro_dps, 2000, "deg/s"),
+        ):
+            count = self._flagged[flag]
+            if count > _FEW_CLIPPED * self.strides:
+                narrow = level < 0.9 * widest
+                advice = f"Set its range to ±{widest} {unit}." if narrow else "Pad the mount, or land more softly."
+                sentences.append(
+                    f"The {sensor} clipped at about ±{level if narrow else widest:.0f} {unit} in {count} of "
+                    f"{self.strides} strides, whose peaks were rebuilt. {advice}"
+                )
+        return sentences
+
+    def _about_notices(self) -> list[str]:
+        sentences = []
+        for notice in self._of(events.SHORT_STANDSTILL):
+            sentences.append(
+                f"There was no full standstill at the start ({notice.value / 1000:.1f} s), so the gyro's offset is "
+                "poorly known and the path may curve. Stand still for 3 s before walking."
+            )
+        if gaps := self._of(events.SAMPLES_LOST):
+            sentences.append(
+                f"{sum(gap.value for gap in gaps) / 1000:.2f} s of samples were lost, first at "
+                f"{gaps[0].t_ms / 1000:.1f} s, and the uncertainty was widened. Check the link to the sensor."
+            )
+        if count := self._flagged[events.ESTIMATED]:
+            sentences.append(f"Inertial tracking lost {count} of {self.strides} strides; the stride model filled in.")
+        for notice in self._of(events.FALL):
+            sentences.append(f"A possible fall at {notice.t_ms / 1000:.1f} s: an impact, then a foot lying still.")
+        if self._of(events.ENDED_MOVING) and not self._of(events.NO_STANCE):
+            sentences.append(
+                "The walk ends in mid-swing, so its last stride is left out. Stand still for a second before stopping."
+            )
+        return sentences
