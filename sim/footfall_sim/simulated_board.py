@@ -22,6 +22,14 @@ from footfall_sim.standins.flash import Filesystem
 _OS_FUNCTIONS = ("ilistdir", "listdir", "mkdir", "remove", "rename", "rmdir", "stat", "statvfs")
 
 
+class _Registers:
+    """`machine.mem32`, as far as clearing ENABLE in the RP2040's WATCHDOG_CTRL."""
+
+    def __setitem__(self, address: int, bits: int) -> None:
+        if address == 0x4005B000 and bits & 1 << 30:
+            machine.hardware.watchdog_due_s = None
+
+
 class SimulatedBoard:
     """An RP2040 board. `wiring` goes to `machine.power_up`."""
 
@@ -67,6 +75,7 @@ class SimulatedBoard:
         sys.modules.update(absent)
         with contextlib.ExitStack() as patches:
             patches.callback(lambda: [sys.modules.pop(name) for name in absent])
+            patches.enter_context(mock.patch.object(machine, "mem32", _Registers(), create=True))
             for module in _board_modules():
                 replacements = {name: value for name, value in self.modules.items() if name in vars(module)}
                 replacements |= {"open": self.flash.open, "print": self._print}

@@ -1,0 +1,89 @@
+"""The commands through real mpremote, against real MicroPython on the emulated Pico W."""
+
+import csv
+import json
+import subprocess
+import sys
+from array import array
+
+import numpy as np
+import pytest
+
+from footfall import parameters
+from footfall_host.cli import main
+from footfall_host.logs import read_log
+from footfall_sim.chips import make_chip
+from footfall_sim.emulator import BoardServer, EmulatedBoard
+from footfall_sim.replay import replay
+from footfall_sim.walker import simulate, stand, straight, turn
+from support.boards import streamed, strides
+from support.emulator import stock_image
+
+WALK = simulate([stand(5), straight(4), turn(90), straight(3), stand(1.5)], seed=3)
+
+
+def mpremote(server, *command):
+    done = subprocess.run(
+        [sys.executable, "-m", "mpremote", "connect", server.url, *command], capture_output=True, text=True, timeout=300
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def walk_to_the_end(server):
+    """Returns what the board streamed meanwhile."""
+    with server.lock:
+        board, chip = server.board, server.board.wiring.bus.chip
+        for _ in range(60):
+            board.run(1)
+            if chip.played_s(board.now_s) > WALK.duration_s:
+                return streamed(board.read())
+    raise AssertionError(f"the firmware did not start: {board.read()}")
+
+
+def pulled_positions_m(folder):
+    with (folder / "strides.csv").open() as file:
+        return np.array([[float(row[axis]) for axis in ("x_m", "y_m", "z_m")] for row in csv.DictReader(file)])
+
+
+def replayed_positions_m(tables=None):
+    return np.array([stride[1:4] for stride in strides(replay(WALK.recording, tables))]) / 1000
+
+
+def test_flash_reset_walk_pull_and_then_new_parameters_over_the_running_firmware(tmp_path, capsys):
+    chip = make_chip("mpu6500", WALK.recording)
+    chip.rewinds_when_reset = True
+    their_main = b"import time\nwhile True:\n    time.sleep(1)\n"
+    with EmulatedBoard(stock_image(), {"main.py": their_main}, chip) as board, BoardServer(board, speed=3) as server:
+        port = ["--port", server.url]
+        assert main(["flash", *port]) == 0
+        said = capsys.readouterr().out
+        assert "Pico W" in said and "MPU-6500" in said and "main_saved.py" in said
+
+        mpremote(server, "reset")
+        heard = walk_to_the_end(server)
+        assert main(["pull", *port, "--out", str(tmp_path), "--delete"]) == 0
+        assert pulled_positions_m(tmp_path / "00001") == pytest.approx(replayed_positions_m(), abs=0.05)
+        assert strides(heard) == strides(read_log(tmp_path / "00001.ffl").events)
+        assert json.loads((tmp_path / "00001" / "summary.json").read_text())["warnings"] == []
+
+        longer = parameters.load() | {"stride_scale": array("f", [1.25])}
+        (tmp_path / "longer.params").write_bytes(parameters.encode(longer))
+        capsys.readouterr()
+        assert main(["flash", *port, "--params", str(tmp_path / "longer.params")]) == 0
+        assert "verified 1 of" in capsys.readouterr().out
+        walk_to_the_end(server)
+
+        # Plain mpremote, for longer than the watchdog's 8 s.
+        assert "still here" in mpremote(server, "exec", "import time; time.sleep(10); print('still here')")
+        assert main(["pull", *port, "--out", str(tmp_path)]) == 0
+        positions_m = pulled_positions_m(tmp_path / "00001-2")
+        assert positions_m == pytest.approx(replayed_positions_m(longer), abs=0.06)
+        assert positions_m[-1, :2] == pytest.approx(1.25 * replayed_positions_m()[-1, :2], rel=0.03)
+
+        capsys.readouterr()
+        assert main(["doctor", *port]) == 0
+        assert "MPU-6500 at 0x68" in capsys.readouterr().out
+        with server.lock:
+            assert board.read_files()["main_saved.py"] == their_main
+            assert len(board.resets_s) == 1
