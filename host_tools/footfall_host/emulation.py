@@ -8,20 +8,24 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from footfall.configuration import MPU_SCALE
 from footfall.events import SAMPLES_LOST, Notice, Span, Stride, Turn
 from footfall.output.records import End
+from footfall.sensors.bus import open_bus
+from footfall.sensors.probe import find_sensor
 from footfall_host.deploy.boards import load_board
 from footfall_host.deploy.file_set import build_file_set
 from footfall_host.errors import FootfallError
 from footfall_host.logs import MessageDecoder
-from footfall_sim.chips import Chip
+from footfall_sim.chips import Chip, make_chip
 from footfall_sim.emulator import EmulatedBoard, TimeSpent, run_script
+from footfall_sim.ranges import RAIL_COUNT, find_limits
 from footfall_sim.recording import Recording
+from footfall_sim.standins import machine
 
 _START_UP_PATIENCE_S = 20.0
 _SMALL_STEP_S = 0.005
 _LARGE_STEP_S = 0.05
-_NOMINAL_RATE_HZ = 200
 
 _ASK_ABOUT_IMAGE = """
 import sys
@@ -70,6 +74,19 @@ def first_seconds(recording: Recording, seconds: float) -> Recording:
     return replace(recording, chunks=chunks)
 
 
+def clip_limits(recording: Recording, chip_name: str) -> list[list[int]]:
+    """Where the recording's own sensor clipped, in the counts of the chip that it is played to."""
+    hardware = machine.power_up(make_chip(chip_name))
+    sensor = find_sensor(open_bus(0, hardware.sda, hardware.scl))
+    assert sensor
+    ratios = [MPU_SCALE.accel_mps2_per_count / sensor.scale.accel_mps2_per_count] * 3
+    ratios += [MPU_SCALE.gyro_radps_per_count / sensor.scale.gyro_radps_per_count] * 3
+    return [
+        [count if abs(count) >= RAIL_COUNT else int(count * ratio) for count, ratio in zip(side, ratios, strict=True)]
+        for side in find_limits(recording)
+    ]
+
+
 def emulate_walk(
     image: Path,
     chip: Chip,
@@ -107,7 +124,7 @@ def emulate_walk(
     events = _within(listener.events, round(1000 * chip.motion.duration_s))
     lost_ms = sum(event.value for event in events if isinstance(event, Notice) and event.code == SAMPLES_LOST)
     # The chip knows what it overwrote, and the firmware what it then had to throw away.
-    load["dropped_samples"] = max(overwritten, round(lost_ms * _NOMINAL_RATE_HZ / 1000))
+    load["dropped_samples"] = max(overwritten, round(lost_ms * MPU_SCALE.rate_hz / 1000))
     lost_messages = listener.decoder.lost
     warnings = [f"{lost_messages} of the board's messages were lost, so rows are missing."] if lost_messages else []
     return EmulatedWalk(events, chip.motion.duration_s, spent, load, files, warnings)

@@ -5,16 +5,20 @@ import math
 from pathlib import Path
 from typing import Any
 
-from footfall_host.console import err, out, progress_bar
-from footfall_host.emulation import emulate_walk, first_seconds
+from footfall_host.commands.replay import print_summary
+from footfall_host.console import out, progress_bar
+from footfall_host.emulation import clip_limits, emulate_walk, first_seconds
 from footfall_host.errors import FootfallError
+from footfall_host.outputs import write_outputs
+from footfall_host.parameter_files import read_parameters
 from footfall_host.reading import add_reading_arguments, open_recording, reading_options, recording_name
+from footfall_host.tracking_flags import OPTION_HELP, add_tracking_arguments
 from footfall_sim.chips import CHIPS, make_chip
 from footfall_sim.chips.table_top import TableTop
 from footfall_sim.emulator import BoardServer, EmulatedBoard, EmulatorError
 from footfall_sim.recording import Recording
 
-_WALK_ONLY = ("out", "params", "level_floors", "corridors", "count_steps")
+_WALK_ONLY = ("out", "params", *OPTION_HELP)
 _SERVE_ONLY = ("port", "on_table")
 
 
@@ -41,12 +45,10 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _check(args: argparse.Namespace) -> None:
-    for name in _WALK_ONLY if args.serve else _SERVE_ONLY:
-        if getattr(args, name):
-            advice = "A virtual board is set up by `footfall flash`" if args.serve else "Add --serve, or leave it out"
-            raise FootfallError(
-                f"--{name.replace('_', '-')} does not go with{'' if args.serve else 'out'} --serve. {advice}."
-            )
+    if args.serve and (flag := _first_given(args, _WALK_ONLY)):
+        raise FootfallError(f"{flag} does not go with --serve. Set a virtual board up with `footfall flash`.")
+    if not args.serve and (flag := _first_given(args, _SERVE_ONLY)):
+        raise FootfallError(f"{flag} is for a virtual board. Add --serve, or leave it out.")
     if not args.serve and not (args.file and args.out):
         raise FootfallError("give a recording and --out DIR, or --serve for a virtual board.")
     if args.on_table and args.file:
@@ -57,6 +59,10 @@ def _check(args: argparse.Namespace) -> None:
         raise FootfallError(f"--port cannot be {args.port}. Give a number up to 65535.")
 
 
+def _first_given(args: argparse.Namespace, names: tuple[str, ...]) -> str | None:
+    return next((f"--{name.replace('_', '-')}" for name in names if getattr(args, name)), None)
+
+
 def _open(args: argparse.Namespace) -> Recording:
     if args.file:
         recording = open_recording(args.file, reading_options(args))
@@ -64,42 +70,39 @@ def _open(args: argparse.Namespace) -> Recording:
         from footfall_sim.walker import demo_walk
 
         recording = demo_walk().recording
-    for assumption in recording.assumptions:
-        err.print(assumption)
     return first_seconds(recording, args.seconds) if args.seconds else recording
 
 
 def _walk(args: argparse.Namespace) -> int:
+    read_parameters(args.params)  # the board would fall back to its defaults instead of refusing
     recording = _open(args)
     duration_s = max(chunk[-1, 0] for chunk in recording.chunks() if len(chunk))  # also finds a bad file early
-    settings = {name: getattr(args, name) for name in ("level_floors", "corridors", "count_steps")}
-    settings["clip_limits"] = CLIP
-    parameters = PARAMS
+    settings = {name: getattr(args, name) for name in OPTION_HELP}
+    settings["clip_limits"] = clip_limits(recording, args.chip)
     folder = args.out / recording_name(args.file)
-    folder.mkdir(parents=True, exist_ok=True)
+    args.out.mkdir(parents=True, exist_ok=True)
     with progress_bar() as progress:
         task = progress.add_task(folder.name, total=duration_s)
         walk = emulate_walk(
             args.image,
             make_chip(args.chip, recording),
             settings,
-            parameters,
+            args.params.read_bytes() if args.params else None,
             lambda played_s: progress.update(task, completed=played_s),
         )
-    summary = write_outputs(folder, walk.events, walk.duration_s, [*recording.warnings, *walk.warnings], walk.load)
-    _print_summary(folder, summary)
+    extra = {"assumptions": recording.assumptions, **walk.load}
+    summary = write_outputs(folder, walk.events, walk.duration_s, [*recording.warnings, *walk.warnings], extra)
+    print_summary(str(folder), summary)
+    _print_load(summary)
     return 0
 
 
-def _print_summary(folder: Path, summary: dict[str, Any]) -> None:
-    out.print(f"{folder}: {summary['strides']} strides, {summary['distance_m']:.1f} m in {summary['duration_s']:.0f} s")
+def _print_load(summary: dict[str, Any]) -> None:
     out.print(
-        f"  Emulated, {'with' if summary['ulab'] else 'without'} ulab: CPU {summary['cpu_percent']:.1f} %, "
+        f"  emulated, {'with' if summary['ulab'] else 'without'} ulab: CPU {summary['cpu_percent']:.1f} %, "
         f"bus {summary['bus_percent']:.1f} %, longest stall {summary['longest_stall_ms']:.0f} ms, "
         f"least free heap {summary['min_free_heap_bytes'] // 1000} kB, {summary['dropped_samples']} samples dropped"
     )
-    for warning in summary["warnings"]:
-        out.print(f"  Warning: {warning}")
 
 
 def _serve(args: argparse.Namespace) -> int:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from footfall_sim.recording import Recording
+from footfall_sim.resampling import resample
 
 STANDARD_GRAVITY_MPS2 = 9.80665
 
@@ -43,7 +44,7 @@ class Motion:
     def _extend(self, keep_from: int) -> bool:
         chunk = next(self._chunks, None)
         if chunk is None:
-            self.duration_s = (self._window_start + len(self._window) - 1) / self._sampling[0]
+            self.duration_s = max(self._window_start + len(self._window) - 1, 0) / self._sampling[0]
             return False
         spent = min(max(keep_from - self._window_start - 1, 0), len(self._window) - 1)
         window = np.concatenate([self._window[spent:], chunk])
@@ -54,7 +55,9 @@ class Motion:
 
 
 def _resample(recording: Recording, rate_hz: float, accel_lag_s: float) -> Iterator[np.ndarray]:
-    samples = recording.to_array()
-    times = np.arange(int(samples[-1, 0] * rate_hz + 1e-6) + 1) / rate_hz
-    lags = (accel_lag_s,) * 3 + (0.0,) * 3
-    yield np.column_stack([np.interp(times - lag, samples[:, 0], samples[:, 1 + i]) for i, lag in enumerate(lags)])
+    for samples in resample(recording, rate_hz):
+        if accel_lag_s and len(samples) > 1:
+            # To first order. Interpolating between two samples would also smooth them.
+            slopes = np.gradient(samples[:, :3], 1 / rate_hz, axis=0)
+            samples = np.hstack([samples[:, :3] - accel_lag_s * slopes, samples[:, 3:]])
+        yield samples

@@ -1,0 +1,41 @@
+import numpy as np
+import pytest
+
+from footfall.events import Stride
+from footfall_host.reading import open_recording
+from footfall_sim.through_chip import track_through_chip
+from footfall_sim.walker import Sensor, simulate, stand, straight, turn
+
+FAMILIES = ["mpu6050", "mpu6500", "lsm6dsox", "lsm6dso32", "icm42688"]
+
+
+def strides_through_every_chip(recording):
+    return {
+        (name, clock_error): [e for e in track_through_chip(recording, name, clock_error) if isinstance(e, Stride)]
+        for name in FAMILIES
+        for clock_error in (0.0, 0.03)
+    }
+
+
+def assert_agree(walks):
+    """Lengths show a wrong accelerometer scale, and end points a wrong gyro scale or rate."""
+    distances_mm = np.array([sum(stride.length_mm for stride in strides) for strides in walks.values()])
+    ends_mm = np.array([strides[-1][1:4] for strides in walks.values()])
+    assert np.ptp(distances_mm) < 0.01 * distances_mm.min(), dict(zip(walks, distances_mm, strict=True))
+    farthest_apart_mm = np.linalg.norm(ends_mm[:, None] - ends_mm, axis=2).max()
+    assert farthest_apart_mm < 0.01 * distances_mm.min(), dict(zip(walks, ends_mm, strict=True))
+
+
+def test_every_chip_tracks_a_synthetic_walk_alike_even_with_a_fast_clock():
+    route = [stand(3), straight(7), turn(90), straight(7), turn(90), straight(7), stand(1.5)]
+    walk = simulate(route, sensor=Sensor(rate_hz=800, mounting_deg=(20, 30, -10)))
+    walks = strides_through_every_chip(walk.recording)
+    assert_agree(walks)
+    for strides in walks.values():
+        assert strides[-1][1:3] == pytest.approx(1000 * walk.footfalls["position_m"][-1, :2], abs=300)
+        assert strides[-1].t_ms / 1000 == pytest.approx(walk.footfalls["t_s"][-1], abs=0.3)
+
+
+def test_every_chip_tracks_a_real_walk_alike_even_with_a_fast_clock(shared):
+    recording = open_recording(shared / "recordings/mpu6050/mpu6050-09a-8g-2000dps.csv.gz")
+    assert_agree(strides_through_every_chip(recording))
