@@ -3,7 +3,7 @@
 import pytest
 
 from footfall.board.notices import DISK_FULL
-from footfall.events import WAYPOINT, Notice, Turn
+from footfall.events import SHORT_STANDSTILL, WAYPOINT, Notice, Turn
 from footfall.output import records
 from footfall_host.live.walk import LiveWalk
 from support.live_messages import Board, stride
@@ -95,6 +95,14 @@ def test_joining_late_and_board_faults_are_explained(walk):
     full, late = walk.news("", 0)["warnings"]
     assert "flash was full" in full
     assert "began before" in late
+
+
+def test_the_trackers_warnings_show_once_the_walk_is_under_way(walk):
+    board = Board()
+    walk.feed(board.start() + board.send(Notice(300, SHORT_STANDSTILL, 300)))
+    assert walk.news("", 0)["warnings"] == []
+    walk.feed(board.strides(1))
+    assert "standstill" in walk.news("", 0)["warnings"][0]
 
 
 def test_the_state_follows_the_board_and_the_link(walk, now):

@@ -9,11 +9,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 from matplotlib.image import imread
 
+from footfall.events import WALK, WAYPOINT, Notice, Span
 from footfall_host.cli import main
 from footfall_host.errors import FootfallError
+from footfall_host.outputs import write_outputs
 from footfall_host.report import measures, signals, write_report
 from footfall_host.report.palette import STYLES
 from footfall_host.report.walk import load_walk
+from support.live_messages import stride
 from support.walk_folders import make_signals, write_folder
 
 FILES = ["strides.csv", "turns.csv", "activity.csv", "notices.csv", "summary.json", "signals.npy"]
@@ -60,7 +63,7 @@ def test_pauses_and_shuffles_count_towards_neither_pace_nor_distance(tmp_path):
 
 def test_the_picture_shows_the_activities_that_occur(folder):
     assert main(["report", str(folder), "--png"]) == 0
-    pixels = (imread(folder / "walk.png")[..., :3] * 255).round()
+    pixels = (imread(folder / "report.png")[..., :3] * 255).round()
     area = {name: (pixels == list(bytes.fromhex(style.colour[1:]))).all(axis=2).sum() for name, style in STYLES.items()}
     assert {name for name, count in area.items() if count > 500} == {"walk", "run", "stairs_up"}
 
@@ -71,7 +74,27 @@ def test_no_strides_and_an_odd_name_still_give_a_page_and_a_picture(tmp_path, na
     folder = write_folder(tmp_path / name, legs=[], warnings=["Costs $5 or $\\x."])
     assert main(["report", str(folder), "--png"]) == 0
     assert "No strides were found" in (folder / "report.html").read_text(encoding="utf-8")
-    assert imread(folder / "walk.png").shape[:2] == (960, 1600)
+    assert imread(folder / "report.png").shape[:2] == (960, 1600)
+
+
+def test_a_foot_that_only_taps_gets_no_empty_charts(tmp_path):
+    folder = write_folder(tmp_path / "taps", legs=[(1, 0, "in_place", 0)])
+    edit(folder / "strides.csv", b"in_place,1", b"in_place,0")
+    page = write_report(folder).read_text(encoding="utf-8")
+    assert "stayed in one place" in page
+    assert 'id="gait"' not in page
+
+
+def test_it_draws_what_the_tools_write_and_tracking_again_clears_it_away(tmp_path):
+    events = [stride(1), stride(2), Notice(2500, WAYPOINT, 4), Span(0, 2400, WALK)]
+    summary = write_outputs(tmp_path, events)
+    tracked = set(tmp_path.iterdir())
+    assert main(["report", str(tmp_path), "--png", "--start", "1,2", "--bearing", "0"]) == 0
+    assert len(set(tmp_path.iterdir()) - tracked) == 4
+    assert "Waypoint 4" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert float(measures.headlines(load_walk(tmp_path))[0].value) == summary["distance_m"] == 3
+    write_outputs(tmp_path, events)
+    assert set(tmp_path.iterdir()) == tracked
 
 
 def test_the_wrong_path_is_met_with_the_right_one(folder, capsys):

@@ -33,7 +33,7 @@ def east_north_m(start, place):
 
 def export(folder, *arguments):
     assert main(["report", str(folder), *arguments]) == 0
-    return ElementTree.parse(folder / "walk.gpx").getroot(), json.loads((folder / "walk.geojson").read_text())
+    return ElementTree.parse(folder / "track.gpx").getroot(), json.loads((folder / "track.geojson").read_text())
 
 
 def track_points(gpx):
@@ -99,7 +99,7 @@ def test_a_name_full_of_markup_stays_text_and_no_strides_make_a_point(tmp_path):
 
 def test_one_format_can_be_asked_for(folder):
     assert main(["report", "--gpx", "--start", "-1,-2", "--bearing", "3", str(folder)]) == 0
-    assert [path.name for path in folder.glob("walk.*")] == ["walk.gpx"]
+    assert [path.name for path in folder.glob("track.*")] == ["track.gpx"]
 
 
 @pytest.mark.parametrize("arguments", [["--gpx"], ["--geojson", "--start", "1,2"], ["--bearing", "0"]])

@@ -91,6 +91,15 @@ def test_the_3d_view_turns_when_dragged(report):
     report.until(f"Math.abs(byId('space').layout.scene.camera.eye.x - {before}) > 0.1")
 
 
+@pytest.mark.parametrize(("climb_m", "stretch"), [(0.1, 1), (8, 1), (5000, 1 / 156)])
+def test_a_tall_climb_fits_the_3d_view(report, climb_m, stretch):
+    box = report.page.evaluate(f"spaceBox({{x_m: [0, 15], y_m: [0, 4], z_m: [0, {climb_m}]}})")
+    sides = report.page.evaluate("(box) => spaceScene(box.ranges, box.stretch, 1.75).aspectratio", box)
+    assert box["stretch"] == pytest.approx(stretch)
+    assert sides["z"] / sides["x"] == pytest.approx(stretch * np.ptp(box["ranges"]["z"]) / np.ptp(box["ranges"]["x"]))
+    assert sides["z"] < 1.3  # taller than this leaves the camera's view
+
+
 def test_stride_length_cadence_and_speed(report):
     assert report.trace("gait", "travel_m")["y"] == [1.5] * 8
     assert report.trace("gait", "cadence_per_min")["y"] == [100] * 7

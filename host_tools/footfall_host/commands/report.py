@@ -20,11 +20,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser._negative_number_matcher = re.compile(r"-\.?\d")
     parser.add_argument("folders", nargs="+", type=Path, metavar="DIR/NAME", help="what replay, pull or emulate wrote")
     parser.add_argument("--open", action="store_true", help="show report.html in the browser")
-    parser.add_argument("--png", action="store_true", help="also write walk.png")
+    parser.add_argument("--png", action="store_true", help="also write report.png")
     parser.add_argument("--all-signals", action="store_true", help="keep the signals of a walk of over two hours whole")
     maps = parser.add_argument_group("maps")
-    maps.add_argument("--gpx", action="store_true", help="also write walk.gpx")
-    maps.add_argument("--geojson", action="store_true", help="also write walk.geojson")
+    maps.add_argument("--gpx", action="store_true", help="also write track.gpx")
+    maps.add_argument("--geojson", action="store_true", help="also write track.geojson")
     maps.add_argument(
         "--start", type=_start, metavar="LAT,LON[,HEIGHT]", help="where the walk began, in decimal degrees and metres"
     )

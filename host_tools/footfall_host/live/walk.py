@@ -10,6 +10,7 @@ from footfall import events
 from footfall.output import records
 from footfall_host.logs import Message, MessageDecoder
 from footfall_host.logs.notices import STATE_NAMES, board_warnings
+from footfall_host.walk_warnings import WalkReview
 
 SILENCE_S = 7.0  # three heartbeats missed
 MESSAGE_NUMBERS = 1 << 16
@@ -65,6 +66,7 @@ class LiveWalk:
         self._token = secrets.token_hex(8)  # random, so that a page left open also notices a restart of the server
         self._rows: list[dict[str, Any]] = []
         self._notices: list[events.Notice] = []
+        self._review = WalkReview()
         self._stride: events.Stride | None = None
         self._t_ms = 0
         self._board_state: int | None = None
@@ -88,7 +90,7 @@ class LiveWalk:
         if self._is_new_walk(message):
             self._begin_walk()
         self._last = message
-        event = message.event
+        event = self._review.watch(message.event)
         self._t_ms = max(self._t_ms, getattr(event, "t_ms", 0))
         if isinstance(event, events.Stride):
             self._take_stride(event)
@@ -140,7 +142,9 @@ class LiveWalk:
         return {records.TRACKING: "good", records.STAND_STILL: "wait"}.get(state, "bad"), words[0].upper() + words[1:]
 
     def _warnings(self) -> list[str]:
-        warnings = board_warnings(self._notices)
+        # The review judges a whole walk, and would fault one that has only not yet begun.
+        under_way = self._review.strides or any(notice.code == events.NO_STANCE for notice in self._notices)
+        warnings = self._review.warnings() if under_way else board_warnings(self._notices)
         if self._joined_late:
             warnings.append("The walk began before this view did, so distance and strides count from where it joined.")
         if lost := self._decoder.lost - self._lost_before:

@@ -46,7 +46,7 @@ def write_gpx(walk: Walk, anchor: Anchor) -> Path:
     document.tracks.append(track)
     for name, _, position in _marks(walk, anchor):
         document.waypoints.append(gpxpy.gpx.GPXWaypoint(name=name, **arguments(position)))
-    return walk.save("walk.gpx", document.to_xml(version="1.1").encode())
+    return walk.save("track.gpx", document.to_xml(version="1.1").encode())
 
 
 def write_geojson(walk: Walk, anchor: Anchor) -> Path:
@@ -62,7 +62,7 @@ def write_geojson(walk: Walk, anchor: Anchor) -> Path:
     features = [_feature(geometry, name=walk.name, distance_m=distance_m, duration_s=walk.duration_s)]
     for name, t_s, position in _marks(walk, anchor):
         features.append(_feature({"type": "Point", "coordinates": position}, name=name, t_s=t_s))
-    return walk.save("walk.geojson", json.dumps({"type": "FeatureCollection", "features": features}).encode())
+    return walk.save("track.geojson", json.dumps({"type": "FeatureCollection", "features": features}).encode())
 
 
 def _path(walk: Walk, anchor: Anchor) -> list[Position]:

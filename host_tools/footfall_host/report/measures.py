@@ -56,7 +56,7 @@ def headlines(walk: Walk) -> list[Headline]:
         moving_s = timed["period_s"].sum()
         cadence = f"{60 * STEPS_PER_STRIDE * len(timed) / moving_s:.0f} steps/min"
         result.append(Headline("Moving speed", f"{timed['length_m'].sum() / moving_s:.2f}", "m/s", cadence))
-    if len(walk.strides):
+    if walk.went_somewhere():
         sigma = "uncertain by {} {}".format(*length_parts(walk.strides["sigma_m"].iloc[-1]))
         heights = f"range {signed(path_m[:, 2].min())} to {signed(path_m[:, 2].max())} m"
         result.append(Headline("Start to end", *length_parts(float(np.hypot(*path_m[-1, :2]))), sigma))

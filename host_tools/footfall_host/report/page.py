@@ -19,7 +19,7 @@ NOTICE_TEXT = {
     "waypoint": "Waypoint {value:.0f}",
     "fall": "Possible fall",
     "samples_lost": "{seconds:.2f} s of samples lost",
-    "short_standstill": "Only {seconds:.1f} s of standing at the start",
+    "short_standstill": "Too little standing at the start",
     "no_stance": "No rest for {seconds:.1f} s",
     "ended_moving": "Ended with the foot moving",
 }

@@ -38,7 +38,7 @@ def write_picture(walk: Walk) -> Path:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script that the font lacks
         figure.savefig(picture, format="png", dpi=160)
-    return walk.save("walk.png", picture.getvalue())
+    return walk.save("report.png", picture.getvalue())
 
 
 def _draw_headlines(figure: Figure, walk: Walk) -> None:
@@ -93,7 +93,7 @@ def _draw_plan(axes: Axes, walk: Walk) -> None:
         _label(axes, f"{row['value']:.0f}", (row["x_m"], row["y_m"]), 9)
     axes.plot(0, 0, "o", ms=9, mfc="white", mec=INK, mew=2, zorder=7)
     _label(axes, "Start", (0, 0), -16)
-    if len(walk.strides):
+    if walk.went_somewhere():
         axes.plot(*points[-1], "s", ms=7, color=INK, mec="white", mew=0.8, zorder=7)
         _label(axes, "End", tuple(points[-1]), 9)
     else:

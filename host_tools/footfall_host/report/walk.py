@@ -42,6 +42,9 @@ class Walk:
         """The start, then each footfall: shape (strides + 1, 3)."""
         return np.vstack([np.zeros(3), self.strides[["x_m", "y_m", "z_m"]].to_numpy(float)])
 
+    def went_somewhere(self) -> bool:
+        return bool((self.strides["locomotion"] > 0).any())
+
     def notices_of(self, kind: str) -> pd.DataFrame:
         return self.notices[self.notices["notice"] == kind]
 

@@ -83,7 +83,12 @@ async function gaitView(plot, walk, player) {
     );
     GAIT_ROWS.forEach(({ column, leastSpan, domain }, index) => {
       const [low, high] = paddedRange(pick(track[column], rows), leastSpan, 0.12);
-      layout[`yaxis${index + 2}`] = axis("", { domain, range: [Math.max(low, 0), high], fixedrange: true, nticks: 5 });
+      layout[`yaxis${index + 2}`] = axis("", {
+        domain,
+        range: [Math.max(low, -high / 20), high],
+        fixedrange: true,
+        nticks: 5,
+      });
     });
     if (every > 1) {
       layout.annotations.push(

@@ -3,7 +3,7 @@
 const SIDE_TITLES = { x_m: "x (m)", y_m: "y (m)", walked_m: "Distance walked (m)" };
 const SPACE_COLUMNS = { x: "x_m", y: "y_m", z: "z_m" };
 const SPACE_FRAME_MS = 200;
-const MOST_POSTS = 90;
+const MOST_POSTS = 48;
 const SHADOW = "#bcc3cd";
 
 async function sideView(plot, walk, player) {
@@ -12,7 +12,10 @@ async function sideView(plot, walk, player) {
   track.walked_m = track.travel_m.map((length_m) => (walked_m += length_m ?? 0));
   for (const mark of [...walk.waypoints, ...walk.falls]) mark.walked_m = footAt(track, mark.t_s).value("walked_m");
 
-  const columns = { x: span(extent(track.y_m)) > span(extent(track.x_m)) ? "y_m" : "x_m", y: "z_m" };
+  // A stairwell, which is taller than it is wide, is a tangle from any side, so it starts unrolled.
+  const reach_m = (name) => span(extent(track[name]));
+  const wider = reach_m("y_m") > reach_m("x_m") ? "y_m" : "x_m";
+  const columns = { x: reach_m("z_m") > reach_m(wider) ? "walked_m" : wider, y: "z_m" };
   const draw = () => {
     const traces = [
       ...pathTraces(track, columns, { width: 2, size: track.t_s.length > 100 ? 0 : 5.5 }),
@@ -20,7 +23,7 @@ async function sideView(plot, walk, player) {
       ...endTraces(track, columns, "End", false),
     ];
     const layout = plotLayout(
-      { l: 46, r: 6, t: 6, b: 40 },
+      { l: 56, r: 6, t: 6, b: 40 },
       {
         xaxis: axis(SIDE_TITLES[columns.x], { range: paddedRange(track[columns.x], LEAST_SPAN_M, 0.04) }),
         yaxis: axis("Height (m)", { range: paddedRange(track.z_m, LEAST_SPAN_M, 0.12), nticks: 6 }),
@@ -53,12 +56,13 @@ function postTrace(track, floor_m) {
     x,
     y,
     z,
-    line: { color: SHADOW, width: 1.5 },
+    line: { color: "#d3d8df", width: 1.5 },
   };
 }
 
-function spaceTraces(walk, floor_m) {
+function spaceTraces(walk, ranges) {
   const { track } = walk;
+  const floor_m = ranges.z[0] + span(ranges.z) / 200;
   const solid = (trace, symbol, size) => {
     const marker = { ...trace.marker, symbol, size, line: { color: THEME.ink, width: 0 } };
     return {
@@ -71,7 +75,8 @@ function spaceTraces(walk, floor_m) {
   };
   const [waypoints, falls] = eventTraces(walk, SPACE_COLUMNS);
   const [start, end] = endTraces(track, SPACE_COLUMNS, "End");
-  const closed = Math.hypot(track.x_m.at(-1), track.y_m.at(-1), track.z_m.at(-1)) < span(extent(track.x_m)) / 8;
+  const closed =
+    Math.hypot(track.x_m.at(-1), track.y_m.at(-1), track.z_m.at(-1)) < Math.max(span(ranges.x), span(ranges.y)) / 6;
   if (closed) [start.text, end.mode] = [["<b>Start, end</b>"], "markers"];
   const shadow = { x: track.x_m, y: track.y_m, z: track.z_m.map(() => floor_m), line: { color: SHADOW, width: 2.5 } };
   const foot = { x: [null], y: [null], z: [null], marker: { size: 9, color: THEME.ink } };
@@ -87,49 +92,63 @@ function spaceTraces(walk, floor_m) {
   ];
 }
 
+// The box is true to scale, unless the climb would be too slight to see, or so tall as to hide the rest.
+function spaceBox(track) {
+  const ground_m = Math.max(span(paddedRange(track.x_m, LEAST_SPAN_M)), span(paddedRange(track.y_m, LEAST_SPAN_M)));
+  const ranges = {
+    x: paddedRange(track.x_m, ground_m / 2.5),
+    y: paddedRange(track.y_m, ground_m / 2.5),
+    z: paddedRange(track.z_m, LEAST_SPAN_M / 2, 0.04),
+  };
+  const stretch = Math.max(1, Math.floor(ground_m / 3 / Math.max(span(ranges.z), 2 * LEAST_SPAN_M)));
+  return { ranges, stretch: stretch / Math.ceil(span(ranges.z) / (2 * ground_m)) };
+}
+
+// Sizes the box to fill a chart of this shape, as the first camera sees it, with room for the labels.
+function spaceScene(ranges, stretch, widthOverHeight) {
+  const [across, along, up] = [span(ranges.x), span(ranges.y), span(ranges.z) * stretch];
+  const seenWidth = 0.88 * across + 0.47 * along;
+  const seenHeight = 0.2 * across + 0.37 * along + 0.9 * up;
+  const scale = Math.min(widthOverHeight / seenWidth, 1.24 / seenHeight);
+  const aspectratio = { x: across * scale, y: along * scale, z: up * scale };
+  const spaceAxis = (name) => {
+    const legible = aspectratio[name] > 0.15;
+    return {
+      title: { text: legible ? `${name} (m)` : "", font: FONT },
+      range: ranges[name],
+      showticklabels: legible,
+      nticks: Math.max(4, Math.round(aspectratio[name] * 6)),
+      tickfont: { size: 11 },
+      gridcolor: "#d9dde3",
+      zeroline: false,
+      showspikes: false,
+    };
+  };
+  return {
+    xaxis: spaceAxis("x"),
+    yaxis: spaceAxis("y"),
+    zaxis: { ...spaceAxis("z"), showbackground: true, backgroundcolor: "#f4f5f7" },
+    aspectmode: "manual",
+    aspectratio,
+    camera: { eye: { x: -0.85, y: -1.6, z: 0.75 }, center: { x: 0, y: 0, z: -0.12 } },
+    dragmode: "turntable",
+  };
+}
+
 async function spaceView(plot, walk, player) {
   if (!document.createElement("canvas").getContext("webgl")) {
     plot.after(element("p", { className: "hint" }, "The 3-D view needs WebGL, which this browser has switched off."));
     byId("space-hint").hidden = true;
     return;
   }
-  // The box is true to scale, except that a climb too slight to see is stretched, and the hint says so.
   const { track } = walk;
-  const longest_m = Math.max(
-    ...Object.values(SPACE_COLUMNS).map((name) => span(paddedRange(track[name], LEAST_SPAN_M))),
-  );
-  const x = paddedRange(track.x_m, longest_m / 3);
-  const y = paddedRange(track.y_m, longest_m / 3);
-  const z = paddedRange(track.z_m, LEAST_SPAN_M / 2, 0.04);
-  const stretch = Math.max(1, Math.floor(longest_m / 3 / Math.max(span(z), 2 * LEAST_SPAN_M)));
+  const { ranges, stretch } = spaceBox(track);
   if (stretch > 1) byId("space-hint").textContent += `. Height is stretched ${stretch}×`;
-  const sides = [span(x), span(y), span(z) * stretch];
-  const diagonal = Math.min(2, (1.25 * plot.clientWidth) / plot.clientHeight); // what the camera takes in
-  const [across, along, up] = sides.map((side) => (diagonal * side) / Math.hypot(...sides));
-
-  const look = { gridcolor: "#d9dde3", showspikes: false, tickfont: { size: 10 } };
-  const spaceAxis = (text, range, side, more) => {
-    return {
-      title: { text, font: FONT },
-      range,
-      zeroline: false,
-      nticks: Math.max(3, Math.round(side * 6)),
-      ...look,
-      ...more,
-    };
-  };
-  const scene = {
-    xaxis: spaceAxis("x (m)", x, across),
-    yaxis: spaceAxis("y (m)", y, along),
-    zaxis: spaceAxis("z (m)", z, up, { showbackground: true, backgroundcolor: "#f4f5f7" }),
-    aspectmode: "manual",
-    aspectratio: { x: across, y: along, z: up },
-    camera: { eye: { x: -0.85, y: -1.6, z: 0.85 }, center: { x: 0, y: 0, z: -0.2 } },
-    dragmode: "turntable",
-  };
+  if (stretch < 1) byId("space-hint").textContent += `. Height is squeezed ${Math.round(1 / stretch)}×`;
+  const scene = spaceScene(ranges, stretch, plot.clientWidth / plot.clientHeight);
   const layout = plotLayout({ l: 0, r: 0, t: 0, b: 0 }, { scene, uirevision: "kept" });
   const config = plotConfig(["zoom3d", "tableRotation", "resetCameraDefault3d"], { scrollZoom: false });
-  await Plotly.newPlot(plot, spaceTraces(walk, z[0] + span(z) / 200), layout, config);
+  await Plotly.newPlot(plot, spaceTraces(walk, ranges), layout, config);
 
   // A 3-D frame is dear, and would interrupt a drag: draw few, and none while the button is down.
   let timer = null;
