@@ -1,5 +1,6 @@
 """footfall's start-up. MicroPython runs it at power-up."""
 
+import gc
 import os
 
 STAGING = "/footfall_update"
@@ -37,6 +38,8 @@ def finish_update() -> None:
 
 if __name__ == "__main__":
     finish_update()
+    # Left to pile up, the garbage of importing scatters the code over the heap, and no large buffer fits between.
+    gc.threshold(8192)
 
     from footfall.board.supervisor import run
 

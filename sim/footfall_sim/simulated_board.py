@@ -56,7 +56,7 @@ class SimulatedBoard:
             "micropython": SimpleNamespace(kbd_intr=self.usb.kbd_intr),
             "bluetooth": SimpleNamespace(BLE=lambda: self.radio, UUID=bluetooth.little_endian_uuid),
             "rp2": SimpleNamespace(bootsel_button=lambda: int(self.hardware.inputs.get("BOOTSEL") == 0)),
-            "gc": SimpleNamespace(collect=lambda: None),
+            "gc": SimpleNamespace(collect=lambda: None, threshold=lambda amount: None),
         }
 
     def at(self, time_s: float, action: Callable[[], object]) -> None:

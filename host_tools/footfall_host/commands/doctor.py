@@ -84,7 +84,8 @@ def _micropython(identity: Identity) -> Finding:
 
 def _firmware(connection: Connection) -> Finding:
     try:
-        version = connection.evaluate("footfall.VERSION", after="import footfall.board.supervisor")
+        connection.import_firmware()
+        version = connection.evaluate("footfall.VERSION")
     except BoardError as error:
         missing = error.complaint.lower().endswith("no module named 'footfall'")
         cause = "Not installed" if missing else f"It does not load ({error.complaint})"

@@ -15,15 +15,14 @@ from footfall_host.deploy.file_set import build_file_set
 from footfall_host.deploy.identity import Identity, identify, read_settings
 from footfall_host.deploy.install import Changes, finish_update, install_firmware
 from footfall_host.errors import FootfallError
+from footfall_host.parameter_files import read_parameters
+from footfall_host.tracking_flags import OPTION_HELP
 
 _SWITCHES = {
-    "level_floors": "take small changes of height as drift, and keep stairs",
-    "corridors": "draw headings to a building's main directions",
-    "count_steps": "count steps with the step network too",
+    **OPTION_HELP,
     "ble": "stream over BLE, where anyone near can listen",
     "raw": "log raw samples too, for replay and train",
 }
-_LARGEST_PARAMETERS_BYTES = 1 << 20
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -46,7 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     chosen = load_board(args.board) if args.board else None
-    user_parameters = _read_parameters(args.params) if args.params else None
+    user_parameters = _checked_parameters(args.params) if args.params else None
     with connect(args.port) as connection:
         finish_update(connection)
         identity = identify(connection)
@@ -65,7 +64,7 @@ def run(args: argparse.Namespace) -> int:
         files = build_file_set(board, settings, user_parameters, identity.architecture, identity.mpy_version)
         changes = install_firmware(connection, files, [stored.PARAMETERS_PATH] if args.default_params else [])
         if any(path.endswith(".mpy") for path in changes.copied):
-            connection.run("import footfall.board.supervisor")  # a file can verify and still not load
+            connection.import_firmware()  # a file can verify and still not load
         _print_changes(changes, len(files))
         out.print(identity.about_ulab())
         _print_state(connection, board, settings, identity.has_ble)
@@ -73,14 +72,9 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _read_parameters(path: Path) -> bytes:
-    with path.open("rb") as file:
-        data = file.read(_LARGEST_PARAMETERS_BYTES)
-    try:
-        parameters.decode(data)
-    except parameters.ParameterError as error:
-        raise FootfallError(f"{path} cannot be used: {error}. Make a parameter file with `footfall train`.") from error
-    return data
+def _checked_parameters(path: Path) -> bytes:
+    """The file as replay would read it, with the defaults for any table that it lacks."""
+    return parameters.encode(read_parameters(path))
 
 
 def _previous_settings(connection: Connection) -> dict[str, Any] | None:

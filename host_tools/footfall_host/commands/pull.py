@@ -7,6 +7,7 @@ from pathlib import Path, PurePosixPath
 
 from footfall.output.log import FOLDER
 from footfall.output.log_format import SUFFIX
+from footfall_host.commands.replay import print_summary
 from footfall_host.console import err, out, progress_bar
 from footfall_host.deploy.connection import Connection, add_port_argument, connect, digest_of
 from footfall_host.errors import FootfallError
@@ -80,9 +81,7 @@ def _write_walk(copy: Path) -> bool:
         err.print(f"footfall: {error} Its bytes are in {copy}, and it stays on the board.")
         return False
     folder = copy.with_suffix("")
-    summary = write_outputs(folder, log.events, log.duration_s, log.warnings)
-    raw = f", with raw samples in {copy}" if log.has_samples else ""
-    out.print(f"{folder}: {summary['strides']} strides, {summary['distance_m']:.1f} m in {log.duration_s:.0f} s{raw}")
-    for warning in summary["warnings"]:
-        out.print(f"  Warning: {warning}")
+    print_summary(str(folder), write_outputs(folder, log.events, log.duration_s, log.warnings))
+    if log.has_samples:
+        out.print(f"  raw samples, for replay and train: {copy}")
     return True

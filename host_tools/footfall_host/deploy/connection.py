@@ -22,7 +22,7 @@ _ENTER_TIMEOUT_S = 15  # longer than the watchdog, which frees a board that has 
 
 # Runs on the board. mpremote's own file calls send 256 bytes a round trip, which is several times slower.
 _HELPERS = """
-import os, binascii, hashlib
+import os, binascii, gc, hashlib
 def _files(folder):
     found = {}
     try:
@@ -99,6 +99,10 @@ class Connection:
             raise FootfallError(
                 f"The board on {self.port} sent a garbled answer. Check the cable and retry."
             ) from error
+
+    def import_firmware(self) -> None:
+        """Load all of it, as main.py does. It raises BoardError if the firmware is missing or does not load."""
+        self.run("gc.threshold(8192)\nimport footfall.board.supervisor\ngc.threshold(-1)")
 
     def files(self, folder: str) -> dict[str, int]:
         """The size of every file beneath a folder, which need not exist."""

@@ -88,6 +88,7 @@ def find_chip(connection: Connection, wiring: Mapping[str, Any]) -> tuple[str, f
 
 def measure(connection: Connection, duration_s: float, tracking: bool = False) -> Measurement | None:
     """None if there is no sensor. With `tracking`, the tracker runs too, and counts towards the load."""
+    connection.import_firmware()
     found = connection.evaluate(
         f"measure({round(duration_s * 1000)}, {tracking})",
         after="from footfall.board.checks import measure",
