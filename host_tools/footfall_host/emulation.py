@@ -127,6 +127,10 @@ def emulate_walk(
     load["dropped_samples"] = max(overwritten, round(lost_ms * MPU_SCALE.rate_hz / 1000))
     lost_messages = listener.decoder.lost
     warnings = [f"{lost_messages} of the board's messages were lost, so rows are missing."] if lost_messages else []
+    if chip.motion.had_gap:
+        warnings.append(
+            "The recording has gaps, across which the chip held its reading. `footfall replay` does better."
+        )
     return EmulatedWalk(events, chip.motion.duration_s, spent, load, files, warnings)
 
 

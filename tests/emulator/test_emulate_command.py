@@ -86,7 +86,8 @@ def with_main(monkeypatch, edit):
 
 
 def test_samples_dropped_by_a_slow_loop_are_counted(monkeypatch):
-    with_main(monkeypatch, "import time; from footfall.board.loop import Loop; Loop._sleep = lambda _: time.sleep(0.3)")
+    oversleep = "import gc, time; gc.threshold(8192); from footfall.board import loop\n"
+    with_main(monkeypatch, oversleep + "loop.sleep_ms = lambda _: time.sleep_ms(300)")
     recording = emulation.first_seconds(synthetic_walk(), 1)
     assert emulation.emulate_walk(stock_image(), make_chip("mpu6500", recording)).load["dropped_samples"] > 40
 
@@ -130,6 +131,7 @@ for _ in range(3):
         i2c.writeto_mem(0x68, register, bytes([value]))
         time.sleep_ms(30)
     print([round(count / 16384) for count in struct.unpack(">3h", i2c.readfrom_mem(0x68, 0x3B, 6))])
+    time.sleep_ms(30)
 """
     command = [sys.executable, "-m", "footfall_host", "emulate", "--serve", "--on-table", "--image", stock_image()]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:

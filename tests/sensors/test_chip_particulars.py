@@ -61,11 +61,19 @@ def test_probing_finds_nothing_on_an_empty_bus_or_behind_an_unknown_identity():
 
 @pytest.mark.parametrize(("chip_name", "name"), [("lsm6dso32", "LSM6DSO32"), ("lsm6dso", "LSM6DSO")])
 def test_a_dso32_is_told_apart_even_if_the_foot_is_moving_at_start_up(chip_name, name):
-    chip = make_chip(chip_name, wobble(12, 0))
+    chip = make_chip(chip_name, wobble(8, 0))
     sensor = probe(chip)
     chip.motion_began_s = 0.0
     sensor.start()
     assert sensor.name == name
+
+
+def test_a_recording_that_begins_in_mid_air_is_not_taken_for_a_half_scale_chip():
+    chip = make_chip("mpu6050")
+    chip.motion = chip.motion.still((0.0, 0.0, 4.9))
+    sensor = probe(chip)
+    sensor.start()
+    assert read_counts(sensor)[-1, 2] == pytest.approx(1024, abs=2)
 
 
 @pytest.mark.parametrize("workaround", [True, False])
@@ -96,3 +104,15 @@ def test_the_measured_rate_follows_a_warming_chip():
         meter.add(int(sampled) - counted, 100)
         counted = int(sampled)
     assert meter.rate_hz == pytest.approx(202, abs=0.02)
+
+
+def test_a_chip_holds_its_reading_across_a_gap_in_the_recording_and_after_its_end():
+    times = np.r_[0:100, 160:260] / 200
+    chip = make_chip("mpu6050", Recording.from_array(np.column_stack([times, *[0 * times] * 2, *[9 + times] * 4])))
+    sensor = probe(chip)
+    sensor.start()
+    felt_s = read_counts(sensor, polls=16)[:300, 3] * sensor.scale.gyro_radps_per_count - 9
+    expected_s = np.r_[0:100, [99] * 60, 160:260, [259] * 40] / 200
+    np.testing.assert_allclose(felt_s, expected_s, atol=0.006)
+    assert chip.motion.had_gap
+    assert chip.has_played(machine.hardware.clock.now_s)

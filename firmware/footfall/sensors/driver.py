@@ -105,4 +105,4 @@ class Driver:
                 break
         # If the foot never rested, the median over two seconds of walking is still near 1 g.
         sizes.sort()
-        return _GRAVITY_COUNTS // 4 < sizes[len(sizes) // 2] < 3 * _GRAVITY_COUNTS // 4
+        return 0.35 < sizes[len(sizes) // 2] / _GRAVITY_COUNTS < 0.65  # narrow, since clones have large offsets

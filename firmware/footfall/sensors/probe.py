@@ -47,7 +47,7 @@ def find_sensor(bus: "I2C") -> "Driver | None":
         if identity == _ICM42688:
             from footfall.sensors.icm42688 import Icm42688
 
-            return Icm42688(bus, address, identity, "ICM-42688-P")
+            return Icm42688(bus, address, _ICM42688, "ICM-42688-P")
     for address in _ST_ADDRESSES:
         identity = read_identity(bus, address)
         if identity in _LSM6_NAMES:

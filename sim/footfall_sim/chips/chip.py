@@ -40,7 +40,7 @@ class Chip(ABC):
         self._load_defaults()
 
     def rewind(self) -> None:
-        """Hold the motion's first sample, and play it again when the firmware next starts the FIFO."""
+        """Lie at rest, and play the motion again when the firmware next starts the FIFO."""
         self.motion_began_s = None
         self._begin_with_next_sample = False
 
@@ -101,7 +101,7 @@ class Chip(ABC):
         self._sampled_at_s += due / rate_hz
         count = min(due, _MOST_SAMPLES_KEPT)
         if self.motion_began_s is None:
-            felt = np.tile(self.motion.first, (count, 1))
+            felt = np.tile(self.motion.at_rest, (count, 1))
         else:
             first_s = self._sampled_at_s - (count - 1) / rate_hz - self.motion_began_s
             felt = self.motion.samples(first_s, count, rate_hz, self._accel_lag_s())

@@ -11,15 +11,18 @@ STANDARD_GRAVITY_MPS2 = 9.80665
 
 
 class Motion:
-    """Before the recording begins the chip feels its first sample, and after it ends, its last.
+    """Before the recording begins the chip lies at rest, and after it ends the chip feels its last sample.
 
     Where the recording has a gap the chip feels the sample before, since a real chip cannot leave one.
     """
 
     def __init__(self, recording: Recording) -> None:
         self._recording = recording
-        self.first = next(chunk for chunk in recording.chunks() if len(chunk))[0, 1:]
+        first_mps2 = next(chunk for chunk in recording.chunks() if len(chunk))[0, 1:4]
+        up = first_mps2 / np.linalg.norm(first_mps2) if first_mps2.any() else np.array([0.0, 0.0, 1.0])
+        self.at_rest = np.r_[STANDARD_GRAVITY_MPS2 * up, 0, 0, 0]
         self.duration_s: float | None = None  # known once the end has been played
+        self.had_gap = False
         self._sampling = (0.0, 0.0)
         self._chunks: Iterator[np.ndarray] = iter(())
         self._window = np.empty((0, 6))
@@ -35,7 +38,7 @@ class Motion:
         if (rate_hz, accel_lag_s) != self._sampling or start < self._window_start:
             self._sampling = (rate_hz, accel_lag_s)
             self._chunks = _resample(self._recording, rate_hz, accel_lag_s)
-            self._window, self._window_start = self.first[np.newaxis], -1
+            self._window, self._window_start = self.at_rest[np.newaxis], -1
         while self._window_start + len(self._window) < start + count and self._extend(start):
             pass
         rows = np.minimum(np.arange(count) + start - self._window_start, len(self._window) - 1)
@@ -46,6 +49,7 @@ class Motion:
         if chunk is None:
             self.duration_s = max(self._window_start + len(self._window) - 1, 0) / self._sampling[0]
             return False
+        self.had_gap |= bool(np.isnan(chunk).any())
         spent = min(max(keep_from - self._window_start - 1, 0), len(self._window) - 1)
         window = np.concatenate([self._window[spent:], chunk])
         latest_sound = np.maximum.accumulate(np.where(np.isnan(window).any(axis=1), 0, np.arange(len(window))))

@@ -65,8 +65,8 @@ def unpack_files(flash: bytes) -> dict[str, bytes]:
 def _littlefs(flash: bytearray) -> Any:
     from littlefs import LittleFS, UserContext
 
-    geometry = {"block_size": _SECTOR_BYTES, "block_count": len(flash) // _SECTOR_BYTES, "prog_size": 256}
-    return LittleFS(UserContext(buffer=flash), mount=False, read_size=32, cache_size=1024, **geometry)
+    geometry: dict[str, Any] = {"block_size": _SECTOR_BYTES, "block_count": len(flash) // _SECTOR_BYTES}
+    return LittleFS(UserContext(buffer=flash), mount=False, read_size=32, prog_size=256, cache_size=1024, **geometry)
 
 
 def _read_uf2(path: Path) -> bytes:
