@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 from footfall import parameters
+from footfall.output.records import Status
 from footfall_host.cli import main
 from footfall_host.logs import read_log
 from footfall_sim.chips import make_chip
@@ -32,13 +33,15 @@ def mpremote(server, *command):
 
 def walk_to_the_end(server):
     """Returns what the board streamed meanwhile."""
+    printed = b""
     with server.lock:
-        board, chip = server.board, server.board.wiring.bus.chip
-        for _ in range(60):
-            board.run(1)
-            if chip.played_s(board.now_s) > WALK.duration_s:
-                return streamed(board.read())
-    raise AssertionError(f"the firmware did not start: {board.read()}")
+        for _ in range(round(WALK.duration_s) + 10):
+            server.board.run(1)
+            printed += server.board.read()
+            heard = streamed(printed)
+            if any(isinstance(event, Status) and event.t_ms > 1000 * WALK.duration_s for event in heard):
+                return heard
+    raise AssertionError(f"the firmware did not walk: {printed.decode()}")
 
 
 def pulled_positions_m(folder):
