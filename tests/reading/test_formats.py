@@ -45,8 +45,9 @@ def test_fixture_gives_its_twin(name):
     ],
 )
 def test_assumptions_are_stated(name, said):
-    assumptions = " ".join(open_recording(FIXTURES / name).assumptions)
-    assert [words for words in said if words not in assumptions] == []
+    assumptions = open_recording(FIXTURES / name).assumptions
+    assert [words for words in said if words not in " ".join(assumptions)] == []
+    assert len(assumptions) == 3
 
 
 @pytest.mark.parametrize("pack", [gzip.compress, bz2.compress, lzma.compress])

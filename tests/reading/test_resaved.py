@@ -74,7 +74,7 @@ def test_same_samples_and_no_warning(tmp_path, how):
     recording, samples = read(tmp_path, RESAVED[how](table()))
     assert_same(samples, short_walk())
     assert recording.warnings == []
-    assert "The gyro is in deg/s (from the header)." in recording.assumptions
+    assert "The gyro is in deg/s (from the header)." in " ".join(recording.assumptions)
 
 
 @pytest.mark.parametrize("mark", ",.")

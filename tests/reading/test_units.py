@@ -21,7 +21,7 @@ def header(accel, gyro):
 def test_units_follow_from_gravity_and_swing_rates(tmp_path, accel, accel_name, gyro, gyro_name):
     recording, samples = read(tmp_path, plain(scaled(accel, gyro), BARE))
     assert_same(samples, walk())
-    assert f"Acceleration is in {accel_name}, as" in recording.assumptions[-2]
+    assert f"Acceleration is in {accel_name}, as" in recording.assumptions[-1]
     assert f"The gyro is in {gyro_name}, as" in recording.assumptions[-1]
 
 

@@ -18,11 +18,11 @@ from footfall_host.reading.dialects import Dialect
 from footfall_host.reading.formats import ACCEL, GYRO, INCREMENTS, UNITS
 from footfall_host.reading.layout import NoTableError
 from footfall_host.reading.names import squash
-from footfall_host.reading.notes import Notes, quoted
+from footfall_host.reading.notes import LAYOUT, SCALES, TIMING, Notes, quoted
 from footfall_host.reading.options import ReadOptions
 from footfall_host.reading.table import Table, head_lines
 from footfall_host.reading.units import Claim
-from footfall_sim.recording import Recording
+from footfall_sim.recording import COLUMNS, Recording
 
 
 @dataclass(frozen=True)
@@ -49,15 +49,11 @@ def read_tables(path: Path, options: ReadOptions) -> Recording:
     found = choose_channels(_open_tables(sources, choice, notes), options, notes)
     channels = [found.accel, found.gyro, *([found.gravity] if found.gravity else [])]
     logger = found.accel.table.format
-    if logger.name:
-        notes.assume(f"The layout is that of {logger.name}.")
-    for channel in channels:
-        where = f" of {quoted(channel.table.source.name)}" if len(sources) > 1 else ""
-        notes.assume(
-            f"The {channel.quantity} columns are {', '.join(map(channel.table.title, channel.columns))}{where}."
-        )
+    if tuple(found.accel.table.names) == COLUMNS and len(sources) == 1 and options == ReadOptions():
+        notes.obvious = (LAYOUT, TIMING, SCALES)
+    notes.assume(LAYOUT, _layout_sentence(channels, len(sources) > 1))
     if INCREMENTS in (found.accel.unit, found.gyro.unit):
-        notes.assume("The readings are increments over one sample, and were turned into rates.")
+        notes.assume(LAYOUT, "The readings are increments over one sample, and were turned into rates.")
     streams = _streams(channels, options, notes)
     accel_sign = _accel_sign(found.accel, sources, notes)
     base = streams[0]
@@ -85,6 +81,15 @@ def read_tables(path: Path, options: ReadOptions) -> Recording:
     recording = to_recording(RawSamples(chunks, base.clock.period_s, max(periods), accel, gyro), options, notes)
     recording.fraction_read = lambda: base.channels[0].table.source.fraction_read
     return recording
+
+
+def _layout_sentence(channels: list[Channel], several_files: bool) -> str:
+    places = []
+    for channel in channels:
+        first, last = (channel.table.title(channel.columns[axis]) for axis in (0, 2))
+        file = f" of {quoted(channel.table.source.name, 100)}" if several_files else ""
+        places.append(f"{channel.quantity} from columns {first} to {last}{file}")
+    return f"Read as {channels[0].table.format.name or 'a table'}: {', '.join(places)}."
 
 
 def _open_tables(sources: Sequence[Source], choice: ColumnChoice, notes: Notes) -> list[Table]:
@@ -122,7 +127,7 @@ def _streams(channels: list[Channel], options: ReadOptions, notes: Notes) -> lis
         first = group[0]
         streams.append(Stream(group, choose_clock(first.table, first.columns, first.selection, options, notes)))
     if len(streams) > 1:
-        notes.assume("The sensors were sampled apart, and were merged by time.")
+        notes.assume(TIMING, "The sensors were sampled apart, and were merged by time.")
     return sorted(streams, key=lambda stream: stream.clock.period_s > 0.8 * streams[0].clock.period_s)
 
 
@@ -173,7 +178,7 @@ def _accel_sign(accel: Channel, sources: Sequence[Source], notes: Notes) -> floa
         )
     elif metadata["platform"] != "ios" or metadata.get("standardisation") in ("true", "1"):
         return 1.0
-    notes.assume("Acceleration was negated, as iOS gives it the opposite sign.")
+    notes.assume(SCALES, "Acceleration was negated, as iOS gives it the opposite sign.")
     return -1.0
 
 

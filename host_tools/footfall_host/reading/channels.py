@@ -9,7 +9,7 @@ from footfall_host.errors import FootfallError
 from footfall_host.reading.columns import advice
 from footfall_host.reading.formats import ACCEL, COUNTER, GRAVITY, GYRO, SENSOR, TIME, WITHOUT_GRAVITY
 from footfall_host.reading.names import Meaning, squash, title_meaning
-from footfall_host.reading.notes import Notes, quoted
+from footfall_host.reading.notes import LAYOUT, Notes, quoted
 from footfall_host.reading.options import ReadOptions
 from footfall_host.reading.table import Selection, Table
 
@@ -167,7 +167,7 @@ def _one_sensor(channels: list[Channel], options: ReadOptions, notes: Notes) -> 
             f"name, a part of it, or its place in that list.{'' if timed else ' It has no times, so add --rate HZ.'}"
         )
     if len(whole) > 1:
-        notes.assume(f"The sensor is {quoted(chosen[0])}, of {_listed(whole)}.")
+        notes.assume(LAYOUT, f"The sensor is {quoted(chosen[0])}, of {_listed(whole)}.")
     return [channel for channel in channels if channel.sensor == chosen[0]]
 
 

@@ -10,7 +10,7 @@ from footfall_host.reading import formats
 from footfall_host.reading.cells import TIMES
 from footfall_host.reading.formats import COUNTER, TIME, UNITS
 from footfall_host.reading.names import squash
-from footfall_host.reading.notes import Notes
+from footfall_host.reading.notes import TIMING, Notes
 from footfall_host.reading.options import ReadOptions
 from footfall_host.reading.table import Selection, Table
 
@@ -86,7 +86,7 @@ def choose_clock(
     rate_hz = options.rate_hz or stated_hz
     if fine:
         clock, sentence = fine[0]
-        notes.assume(f"{sentence}: {1 / clock.period_s:.4g} Hz.")
+        notes.assume(TIMING, f"{sentence}: {1 / clock.period_s:.4g} Hz.")
         if options.rate_hz and abs(options.rate_hz * clock.period_s - 1) > 0.03:
             notes.warn(
                 f"--rate {options.rate_hz:g} was not used, as the file's own times give {1 / clock.period_s:.4g} Hz. "
@@ -97,8 +97,9 @@ def choose_clock(
     if coarse and not counter and not options.rate_hz:
         clock, sentence = min(coarse, key=lambda choice: choice[0].stamp_s)
         notes.assume(
+            TIMING,
             f"{sentence}. Its stamps are coarse or come in batches, so the samples were spread evenly at about "
-            f"{1 / clock.period_s:.3g} Hz (--rate sets the rate instead)."
+            f"{1 / clock.period_s:.3g} Hz (--rate sets the rate instead).",
         )
         return clock
     if not rate_hz:
@@ -107,8 +108,19 @@ def choose_clock(
     counted = (
         f"column {table.title(counter.column)} counts the samples" if counter and counter.column is not None else ""
     )
-    notes.assume(f"The rate is {rate_hz:g} Hz, from {origin}, and {counted or 'no sample is missing between rows'}.")
+    notes.assume(
+        TIMING, f"The rate is {rate_hz:g} Hz, from {origin}, and {counted or 'no sample is missing between rows'}."
+    )
     return counter or Clock(None, 1 / rate_hz, 1 / rate_hz)
+
+
+def clock_of_seconds(times_s: np.ndarray, values: np.ndarray, notes: Notes) -> Clock:
+    steps = _steps(times_s, values, False, "time_s")
+    if steps is None:
+        raise FootfallError("time_s does not advance. Give rate_hz instead.")
+    if steps.batch:
+        notes.assume(TIMING, "The times are coarse or come in batches, so the samples were spread evenly.")
+    return Clock(0, 1.0, steps.usual, steps.batch)
 
 
 def time_columns(table: Table, readings: Sequence[int]) -> list[int]:

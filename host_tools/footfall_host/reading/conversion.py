@@ -8,7 +8,7 @@ import numpy as np
 
 from footfall_host.errors import FootfallError
 from footfall_host.reading import limits, motion, quality, units
-from footfall_host.reading.notes import Notes, counted
+from footfall_host.reading.notes import REPAIRS, Notes, counted
 from footfall_host.reading.options import ReadOptions
 from footfall_sim.recording import Recording
 
@@ -54,6 +54,7 @@ def to_recording(raw: RawSamples, options: ReadOptions, notes: Notes) -> Recordi
     gyro_scale = units.gyro_scale(head, moving, swings, raw.gyro, options, notes)
     guessed = not (raw.gyro.header or options.gyro_unit or options.gyro_range_dps)
     quality.check_agreement(swings, gyro_scale, guessed, notes)
+    quality.check_on_foot(head, raw.period_s, rest.gravity, gyro_scale, notes)
     scales = np.array([1.0] + [accel_scale] * 3 + [gyro_scale] * 3)
 
     def chunks() -> Iterator[np.ndarray]:
@@ -90,7 +91,7 @@ def _warmed_up(chunks: Iterator[np.ndarray], notes: Notes) -> Iterator[np.ndarra
     real = _is_sound(start[:WARM_UP_SAMPLES]) & (motion.size(start[:WARM_UP_SAMPLES, 1:4]) > 1.0)
     if real.any() and (first := int(real.argmax())):
         start[:first, 1:] = start[first, 1:]
-        notes.assume(f"It begins with {counted(first, 'row')} of junk, replaced by the first real reading.")
+        notes.assume(REPAIRS, f"It begins with {counted(first, 'row')} of junk, replaced by the first real reading.")
     return itertools.chain([start] if len(start) else [], chunks)
 
 
@@ -107,4 +108,4 @@ def _from_zero(chunks: Iterator[np.ndarray], notes: Notes) -> Iterator[np.ndarra
             samples[:, 0] = np.round(samples[:, 0] - origin_s, 6)
             yield samples
     if impossible:
-        notes.assume(f"Left out {counted(impossible, 'sample')} of all zeros, or beyond any sensor's range.")
+        notes.assume(REPAIRS, f"Left out {counted(impossible, 'sample')} of all zeros, or beyond any sensor's range.")

@@ -44,10 +44,10 @@ def find_rest(samples: np.ndarray, period_s: float) -> Rest:
     return Rest(gravity, float(spread / gravity) if gravity else np.inf)
 
 
-def moving(samples: np.ndarray, period_s: float, gravity: float) -> np.ndarray:
+def moving(samples: np.ndarray, period_s: float, gravity: float, least_g: float = 0.15) -> np.ndarray:
     """Where the accelerometer alone shows the sensor being carried about."""
     accel, count = samples[:, 1:4], _count(0.5, period_s)
-    return smoothed(size(accel - smoothed(accel, count)), count) > 0.15 * gravity
+    return smoothed(size(accel - smoothed(accel, count)), count) > least_g * gravity
 
 
 def interleaved_sensors(samples: np.ndarray) -> int:

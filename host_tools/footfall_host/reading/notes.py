@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+LAYOUT, TIMING, SCALES, REPAIRS = "layout", "timing", "scales", "repairs"
+
 
 @dataclass
 class Notes:
@@ -9,10 +11,18 @@ class Notes:
 
     assumptions: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    obvious: tuple[str, ...] = ()  # topics that go without saying for this file
+    _line_of_topic: dict[str, int] = field(default_factory=dict)
 
-    def assume(self, sentence: str) -> None:
-        if sentence not in self.assumptions:
+    def assume(self, topic: str, sentence: str) -> None:
+        """Sentences on one topic share a line, since every line is printed for every file."""
+        if topic in self.obvious:
+            return
+        line = self._line_of_topic.setdefault(topic, len(self.assumptions))
+        if line == len(self.assumptions):
             self.assumptions.append(sentence)
+        elif sentence not in self.assumptions[line]:
+            self.assumptions[line] += f" {sentence}"
 
     def warn(self, sentence: str) -> None:
         if sentence not in self.warnings:

@@ -7,13 +7,16 @@ import numpy as np
 
 from footfall_host.errors import FootfallError
 from footfall_host.reading import limits
-from footfall_host.reading.motion import Swings
+from footfall_host.reading.motion import Swings, moving, size
 from footfall_host.reading.notes import Notes
 
 LOWEST_HZ = 40
 GOOD_HZ = 100
 CLOCK_SLACK = 0.97  # a logger set to 100 Hz may run at 98
 MANY_LOST = 0.05
+BOUNCE_G = 0.05
+BOUNCING_S = 8.0
+SLOWEST_FOOT_RADPS = 0.7  # a frail synthetic sidestep peaks at 0.84, the gentlest public recording at 1.1
 FEWEST_SWINGS = 3
 # Acceleration left over by a swing, in g. Real walks typically leave 0.04, or 0.7 with a mirrored gyro.
 SURELY_FITS = 0.1
@@ -41,6 +44,16 @@ def check_rate(period_s: float, notes: Notes) -> None:
         notes.warn(
             f"The sample rate is {rate_hz:.3g} Hz. Under {GOOD_HZ} Hz the heel strike falls between samples and the "
             "track drifts more; record at 200 Hz if you can."
+        )
+
+
+def check_on_foot(head: np.ndarray, period_s: float, gravity: float, gyro_scale: float, notes: Notes) -> None:
+    """A phone held out ahead turns so little that the tracker would take its bounces for stances."""
+    turning = size(head[moving(head, period_s, gravity, BOUNCE_G), 4:7]) * gyro_scale
+    if len(turning) * period_s > BOUNCING_S and np.quantile(turning, 0.98) < SLOWEST_FOOT_RADPS:
+        notes.warn(
+            "No true stances can be found: the sensor bounces, but turns far less than a walking foot, as a phone "
+            "in the hand does. Fix it to the foot. If it was there, check --gyro-unit."
         )
 
 

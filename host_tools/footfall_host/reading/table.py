@@ -15,7 +15,7 @@ from footfall_host.reading.containers import Source
 from footfall_host.reading.dialects import FEWEST_NUMBERS
 from footfall_host.reading.layout import COMMENT_MARK, find_layout
 from footfall_host.reading.names import column_meaning, squash
-from footfall_host.reading.notes import Notes, counted, quoted
+from footfall_host.reading.notes import REPAIRS, Notes, counted, quoted
 from footfall_host.reading.text import text_blocks
 
 BATCH_CELLS = 2**17
@@ -149,7 +149,7 @@ class Table:
             for block in blocks:
                 lines = block.removesuffix("\n").split("\n")
                 if not block.endswith("\n") and self._is_cut_short(block, recent, last_column):
-                    self.notes.assume("The last line is cut short, and was left out.")
+                    self.notes.assume(REPAIRS, "The last line is cut short, and was left out.")
                     return
                 for start in range(max(self.layout.first_line - seen, 0), len(lines), size):
                     yield seen + start + 1, lines[start : start + size]

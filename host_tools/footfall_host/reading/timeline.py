@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from footfall_host.reading.clocks import Clock
-from footfall_host.reading.notes import Notes, counted
+from footfall_host.reading.notes import TIMING, Notes, counted
 
 Chunks = Iterator[np.ndarray]
 
@@ -79,7 +79,7 @@ def _unwrapped(chunks: Chunks, clock: Clock, notes: Notes) -> Chunks:
         offsets = offset + np.cumsum(np.where(wrapped, wraps, 0.0) + np.where(reset, period - steps, 0.0))
         offset = offsets[-1]
         if wrapped.any():
-            notes.assume("The clock wraps round, and was unwound.")
+            notes.assume(TIMING, "The clock wraps round, and was unwound.")
         if reset.any() and not resets:
             first_reset_s = ((stamps + offsets)[reset.argmax()] - origin) * clock.tick_s
         resets += int(reset.sum())

@@ -9,7 +9,7 @@ from footfall.configuration import GRAVITY_MPS2
 from footfall_host.errors import FootfallError
 from footfall_host.reading import motion
 from footfall_host.reading.formats import COUNTS, UNITS
-from footfall_host.reading.notes import Notes
+from footfall_host.reading.notes import SCALES, Notes
 from footfall_host.reading.options import ReadOptions
 
 FULL_SCALE_COUNTS = 32768
@@ -46,7 +46,8 @@ def accel_scale(head: np.ndarray, rest: motion.Rest, claim: Claim, options: Read
     elif guess:
         name, flag, scale = guess
         notes.assume(
-            f"Acceleration is in {name}, as it reads {rest.gravity:.4g} at rest ({flag.split()[0]} changes that)."
+            SCALES,
+            f"Acceleration is in {name}, as it reads {rest.gravity:.4g} at rest ({flag.split()[0]} changes that).",
         )
         return scale
     elif _peak(head) > (12 if rest.wobble < STEADY else 4) * rest.gravity:
@@ -63,7 +64,7 @@ def accel_scale(head: np.ndarray, rest: motion.Rest, claim: Claim, options: Read
             raise FootfallError(GRAVITY_REMOVED.format(f"{rest_g:.2f} g, not 1 g"))
         advice = f"It looks like {guess[0]}: give {guess[1]}." if guess else "Give --accel-unit or --accel-range."
         raise FootfallError(f"taken as {said}, the acceleration at rest is {rest_g:.3g} g, not 1 g. {advice}")
-    notes.assume(f"Acceleration is in {said}.")
+    notes.assume(SCALES, f"Acceleration is in {said}.")
     return scale
 
 
@@ -99,7 +100,7 @@ def gyro_scale(
     swing = float(np.quantile(motion.size(moving), 0.9)) if len(moving) else None
     unit = options.gyro_unit or claim.header
     if options.gyro_range_dps:
-        notes.assume(f"The gyro is in raw counts at +-{options.gyro_range_dps:g} deg/s (--gyro-range).")
+        notes.assume(SCALES, f"The gyro is in raw counts at +-{options.gyro_range_dps:g} deg/s (--gyro-range).")
         return _count_size(options.gyro_range_dps)
     if unit and unit != COUNTS:
         scale, said = UNITS[unit].in_si, f"{unit} ({'--gyro-unit' if options.gyro_unit else 'from the header'})"
@@ -108,16 +109,18 @@ def gyro_scale(
                 f"taken as {said}, the gyro reads {math.degrees(swing * scale):,.0f} deg/s, which no foot does. "
                 f"{gyro_advice(head, swings)}"
             )
-        notes.assume(f"The gyro is in {said}.")
+        notes.assume(SCALES, f"The gyro is in {said}.")
         return scale
     if unit == COUNTS or _looks_like_counts(head, swing, claim):
         raise FootfallError(f"the gyro is in raw counts, whose size depends on its range. {gyro_advice(head, swings)}")
     if swing is None and claim.usual:
-        notes.assume(f"The gyro is in {claim.usual}, as usual for {claim.logger} (--gyro-unit changes that).")
+        notes.assume(SCALES, f"The gyro is in {claim.usual}, as usual for {claim.logger} (--gyro-unit changes that).")
         return UNITS[claim.usual].in_si
     for unit in GYRO_UNITS:
         if swing is not None and SWING_RADPS[0] < swing * UNITS[unit].in_si < SWING_RADPS[1]:
-            notes.assume(f"The gyro is in {unit}, as it reads about {swing:.3g} in motion (--gyro-unit changes that).")
+            notes.assume(
+                SCALES, f"The gyro is in {unit}, as it reads about {swing:.3g} in motion (--gyro-unit changes that)."
+            )
             return UNITS[unit].in_si
     raise FootfallError(
         "the gyro has no unit, and no steps near the start of the file show which it is. "

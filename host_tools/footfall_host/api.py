@@ -1,0 +1,184 @@
+"""The Python API: read a recording, track it, and get its strides as a table.
+
+import footfall_host as ff
+
+walk = ff.track("walk.csv")
+walk.strides.plot(x="x_m", y="y_m")
+"""
+
+import io
+import json
+import os
+import tempfile
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from numpy.typing import ArrayLike
+
+from footfall.configuration import Options
+from footfall_host.errors import FootfallError
+from footfall_host.logs import is_board_log, read_log
+from footfall_host.outputs import replacing, write_outputs
+from footfall_host.parameter_files import read_parameters
+from footfall_host.reading import ReadOptions, open_recording
+from footfall_host.reading.arrays import read_arrays
+from footfall_sim.recording import Recording
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+__all__ = ["FootfallError", "Recording", "Track", "from_arrays", "read", "track"]
+
+PathLike = str | os.PathLike[str]
+_TEXT_COLUMNS = ("activity", "notice")
+_WHOLE_COLUMNS = ("locomotion", "flags", "value")
+
+
+class Track:
+    """A tracked walk, as `track` returns it. Its tables have the columns of the CSV files of the same names."""
+
+    def __init__(self, files: Mapping[str, bytes]) -> None:
+        self._files = files
+
+    @cached_property
+    def strides(self) -> "DataFrame":
+        """A row each time the foot comes to rest."""
+        return self._table("strides.csv")
+
+    @cached_property
+    def turns(self) -> "DataFrame":
+        """A row for each turn. Left is positive."""
+        return self._table("turns.csv")
+
+    @cached_property
+    def activity(self) -> "DataFrame":
+        """Spans that cover the recording."""
+        return self._table("activity.csv")
+
+    @cached_property
+    def notices(self) -> "DataFrame":
+        """Waypoints, falls, lost samples and the like."""
+        return self._table("notices.csv")
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        """The contents of summary.json: `duration_s`, `strides`, `distance_m`, `end_m` and more."""
+        return dict(json.loads(self._files["summary.json"]))
+
+    @property
+    def warnings(self) -> list[str]:
+        """Why the track may be poor, in sentences."""
+        return list(self.summary["warnings"])
+
+    @property
+    def assumptions(self) -> list[str]:
+        """What the reader worked out for itself, in sentences."""
+        return list(self.summary["assumptions"])
+
+    def save(self, folder: PathLike, *, report: bool = False) -> Path:
+        """Write the files that `footfall replay` would, and report.html if asked. Returns the folder."""
+        with _our_errors():
+            with replacing(Path(folder)) as scratch:
+                for name, content in self._files.items():
+                    (scratch / name).write_bytes(content)
+            if report:
+                from footfall_host.report import write_report
+
+                write_report(Path(folder))
+        return Path(folder)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Track: {self.summary['strides']} strides, {self.summary['distance_m']:.1f} m in "
+            f"{self.summary['duration_s']:.1f} s, {len(self.warnings)} warnings>"
+        )
+
+    def _table(self, name: str) -> "DataFrame":
+        import pandas
+
+        content = self._files[name]
+        columns = content.partition(b"\n")[0].decode().split(",")
+        types = {key: str if key in _TEXT_COLUMNS else int if key in _WHOLE_COLUMNS else float for key in columns}
+        return pandas.read_csv(io.BytesIO(content), dtype=types)  # an empty table keeps its types too
+
+
+def read(
+    path: PathLike,
+    *,
+    rate_hz: float | None = None,
+    columns: str | None = None,
+    sensor: str | None = None,
+    time_unit: str | None = None,
+    accel_unit: str | None = None,
+    gyro_unit: str | None = None,
+    accel_range_g: float | None = None,
+    gyro_range_dps: float | None = None,
+) -> Recording:
+    """Open a logger's file, zip or folder, or a board's raw log.
+
+    The keywords are the command line's flags, and most files need none. Where one is needed, or the file cannot be
+    tracked, FootfallError says why.
+    """
+    options = ReadOptions(rate_hz, columns, sensor, time_unit, accel_unit, gyro_unit, accel_range_g, gyro_range_dps)
+    with _our_errors():
+        return open_recording(path, options)
+
+
+def from_arrays(
+    accel: ArrayLike,
+    gyro: ArrayLike,
+    *,
+    time_s: ArrayLike | None = None,
+    rate_hz: float | None = None,
+    accel_unit: str = "m/s2",
+    gyro_unit: str = "rad/s",
+) -> Recording:
+    """Make a recording from readings of shape (n, 3), and either their times or their rate.
+
+    The acceleration includes gravity. A row with a NaN counts as lost. The arrays are copied, and checked as a file is.
+    """
+    return read_arrays(accel, gyro, time_s, ReadOptions(rate_hz, accel_unit=accel_unit, gyro_unit=gyro_unit))
+
+
+def track(
+    source: Recording | PathLike,
+    *,
+    params: PathLike | None = None,
+    level_floors: bool = False,
+    corridors: bool = False,
+    count_steps: bool = False,
+    closed_loop: bool = False,
+) -> Track:
+    """Run the firmware's tracker over a recording, or a file that `read` opens with no keywords.
+
+    `params` is a file from `footfall train`. The other keywords are `footfall replay`'s flags. A board's log that
+    holds only strides is returned as it was logged.
+    """
+    from footfall_host.closed_loop import close_loop
+    from footfall_host.tracking import track_recording
+
+    with _our_errors(), tempfile.TemporaryDirectory(prefix="footfall-") as scratch:
+        folder = Path(scratch, "walk")
+        parameters = read_parameters(None if params is None else Path(params))
+        log = read_log(Path(source)) if not isinstance(source, Recording) and is_board_log(Path(source)) else None
+        if log and not log.has_samples:
+            if params or level_floors or corridors or count_steps:
+                raise FootfallError(f"{source}: it holds no raw samples to track again. Only closed_loop applies.")
+            write_outputs(folder, close_loop(log.events) if closed_loop else log.events, log.duration_s, log.warnings)
+        else:
+            recording = source if isinstance(source, Recording) else read(source)
+            options = Options(level_floors=level_floors, corridors=corridors, count_steps=count_steps)
+            track_recording(recording, folder, parameters, options, closed_loop=closed_loop)
+        return Track({file.name: file.read_bytes() for file in folder.iterdir()})
+
+
+@contextmanager
+def _our_errors() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        where = f"{error.filename}: " if error.filename else ""
+        raise FootfallError(f"{where}{error.strerror or error}. Check the path and try again.") from error
