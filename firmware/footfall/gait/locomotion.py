@@ -9,13 +9,20 @@ class LocomotionGate:
     def __init__(self, parameters: Parameters) -> None:
         self._weights = parameters["gate_weights"]
         self._score = 0.0
+        self._earlier_score = 0.0
+
+    def score(self, features: "list[float]") -> float:
+        """Above zero if this window goes somewhere."""
+        weights = self._weights
+        score = weights[-1]
+        for index in range(len(features)):
+            score += weights[index] * features[index]
+        return score
 
     def add_window(self, features: "list[float]") -> None:
-        score = self._weights[-1]
-        for weight, feature in zip(self._weights, features):
-            score += weight * feature
-        self._score = (self._score + score) / 2
+        self._earlier_score, self._score = self._score, self.score(features)
 
     @property
     def travelling(self) -> bool:
-        return self._score > 0
+        """A stride is judged half a second after it lands, so its swing is in one of the last two windows."""
+        return self._score > 0 or self._earlier_score > 0
