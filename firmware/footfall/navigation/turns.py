@@ -1,44 +1,83 @@
-"""Turns, by merged thresholds: neighbouring strides that each turn the foot the same way make one turn."""
+"""Turns, by merged thresholds: neighbouring movements that each yaw the foot the same way make one turn.
 
-from math import degrees, radians
+A turn is a corner of the route, so it is reported once the walker has gone on from it. Turning round on arrival is
+none, and looking about on the spot counts for its net angle.
+"""
+
+from math import degrees, pi, radians, sqrt
 
 from micropython import const
 
 from footfall.events import Turn
 
-_TURNING_RAD = radians(15)  # in one stride
-_SMALLEST_TURN_RAD = radians(40)
+TURNING_RAD = radians(12)  # in one movement
+SMALLEST_TURN_RAD = radians(40)
+WALKED_ON_MM = const(1000)
+
+_ON_THE_SPOT_MM = const(500)
 _PAUSE_MS = const(2000)
 
 
 class TurnDetector:
     def __init__(self, events: list) -> None:
         self._events = events
-        self._angle_rad = 0.0
-        self._sharpest_rad = 0.0
+        self._foot_mm = (0, 0)
         self._start_ms = 0
         self._end_ms = 0
-        self._place_mm = (0, 0)
+        self._angle_rad = 0.0
+        self._yawed_rad = 0.0  # either way; zero unless a turn is open
+        self._slight_rad = 0.0  # yaw since the last turning movement, which counts if another follows
+        self._within_mm = 0.0  # walked from the end of the first turning movement to the end of the last
+        self._exit_mm = (0, 0)  # where the last one ended
+        self._corner_mm = [0, 0]
 
     def add_stride(self, start_ms: int, end_ms: int, turn_rad: float, x_mm: int, y_mm: int) -> None:
-        turning = abs(turn_rad) > _TURNING_RAD
-        if not turning or turn_rad * self._angle_rad < 0:
-            self.flush()
+        """A movement of the foot that ended at this place, whether or not it went anywhere."""
+        before_mm, self._foot_mm = self._foot_mm, (x_mm, y_mm)
+        turning = abs(turn_rad) > TURNING_RAD
+        if self._yawed_rad:
+            gone_mm = self._gone_mm()
+            if not turning:
+                self._slight_rad += turn_rad
+                if gone_mm >= WALKED_ON_MM:
+                    self._report()
+            elif (turn_rad * self._angle_rad < 0 and gone_mm >= _ON_THE_SPOT_MM) or abs(self._angle_rad) >= 2 * pi:
+                self._report()
+            else:
+                self._within_mm += gone_mm
         if turning:
-            if not self._angle_rad:
-                self._start_ms = start_ms
-            self._angle_rad += turn_rad
-            self._end_ms = end_ms
-            if abs(turn_rad) > self._sharpest_rad:
-                self._sharpest_rad, self._place_mm = abs(turn_rad), (x_mm, y_mm)
+            self._extend(start_ms, end_ms, turn_rad, before_mm)
 
     def rest_until(self, time_ms: int) -> None:
-        if time_ms - self._end_ms > _PAUSE_MS:
-            self.flush()
+        """A pause forgets a twist that was no turn, so that fidgets do not add up to one."""
+        if time_ms - self._end_ms > _PAUSE_MS and abs(self._angle_rad) < SMALLEST_TURN_RAD:
+            self._yawed_rad = 0.0
 
     def flush(self) -> None:
-        if abs(self._angle_rad) >= _SMALLEST_TURN_RAD:
-            self._events.append(
-                Turn(self._start_ms, self._end_ms, round(100 * degrees(self._angle_rad)), *self._place_mm)
-            )
-        self._angle_rad = self._sharpest_rad = 0.0
+        """The walk has ended. If that was in mid-turn, the turn counts if it was walked through."""
+        if self._yawed_rad and self._within_mm + self._gone_mm() >= 2 * WALKED_ON_MM:
+            self._report()
+        self._yawed_rad = 0.0
+
+    def _gone_mm(self) -> float:
+        x_mm, y_mm = float(self._foot_mm[0] - self._exit_mm[0]), float(self._foot_mm[1] - self._exit_mm[1])
+        return sqrt(x_mm * x_mm + y_mm * y_mm)
+
+    def _extend(self, start_ms: int, end_ms: int, turn_rad: float, before_mm: "tuple[int, int]") -> None:
+        if not self._yawed_rad:
+            self._start_ms, self._corner_mm = start_ms, list(before_mm)
+            self._angle_rad = self._slight_rad = self._within_mm = 0.0
+        self._angle_rad += turn_rad + self._slight_rad
+        self._yawed_rad += abs(turn_rad)
+        self._end_ms, self._exit_mm, self._slight_rad = end_ms, self._foot_mm, 0.0
+        # The corner is the mean of the movements' middles, each weighed by its yaw.
+        share = abs(turn_rad) / self._yawed_rad
+        for axis in range(2):
+            middle_mm = (before_mm[axis] + self._foot_mm[axis]) // 2
+            self._corner_mm[axis] += round(share * (middle_mm - self._corner_mm[axis]))
+
+    def _report(self) -> None:
+        if abs(self._angle_rad) >= SMALLEST_TURN_RAD:
+            angle_cdeg = round(100 * degrees(self._angle_rad))
+            self._events.append(Turn(self._start_ms, self._end_ms, angle_cdeg, *self._corner_mm))
+        self._yawed_rad = 0.0
