@@ -15,6 +15,12 @@ from footfall_host.reading import recording_name
 FORMAT_VERSION = 1
 SUFFIX = ".truth.json"
 
+# Activity labels. Any other, such as "bicycle", is not judged.
+GOING_SOMEWHERE = ("walk", "run", "stairs_up", "stairs_down", "backward", "sidestep")
+GOING_NOWHERE = ("still", "in_place", "stand", "sit", "sit_down", "stand_up", "lift_up", "lift_down", "car")
+
+EDGE_S = 1.0  # the ends of a labelled stretch are labelled unevenly, so they are not judged
+
 _LARGEST_NUMBER = 1e9
 _LONGEST_SPAN_S = 1e6
 _NARROWEST_ACCEL_G, _NARROWEST_GYRO_DPS = 8, 1000  # a walking foot clips anything less
