@@ -2,13 +2,16 @@ import json
 import pickle
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pandas
 import pytest
 
 import footfall_host as ff
+from footfall.events import Stride
 from footfall_host.cli import main
+from footfall_host.logs import read_log
 from support.exports import G, assert_same, plain, rows, walk, write_files
 
 
@@ -57,6 +60,15 @@ def test_arrays_with_times_and_a_lost_row_are_left_as_they_were():
     recording = ff.from_arrays(pandas.DataFrame(s[:, 1:4]), s[:, 4:].tolist(), time_s=s[:, 0])
     assert_same(recording.to_array(), np.delete(walk(), 300, axis=0))
     np.testing.assert_array_equal(s, before)
+
+
+def test_board_logs():
+    logs = Path(__file__).parents[1] / "fixtures" / "board"
+    assert_same(ff.read(logs / "v1-raw.ffl").to_array(), read_log(logs / "v1-raw.ffl").recording().to_array())
+    logged = [event.t_ms / 1000 for event in read_log(logs / "v1.ffl").events if isinstance(event, Stride)]
+    assert list(ff.track(logs / "v1.ffl").strides.t_s) == logged != []
+    with pytest.raises(ff.FootfallError, match="no raw samples"):
+        ff.track(logs / "v1.ffl", level_floors=True)
 
 
 def test_keywords_are_the_flags(tmp_path):

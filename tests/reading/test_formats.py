@@ -82,6 +82,22 @@ def test_files_from_different_recordings_are_not_merged(tmp_path):
         open_recording(write_files(tmp_path / "walk", files))
 
 
+def test_a_watch_in_a_phones_export_is_not_taken_for_the_phone(tmp_path):
+    files = EXPORTS["phyphox.zip"][0](walk()) | {"Wrist.csv": plain(walk()[:, [0, 2, 3, 1, 5, 6, 4]])}
+    path = write_files(tmp_path / "walk.zip", files)
+    with pytest.raises(FootfallError, match="holds 2 sensors"):
+        open_recording(path)
+    assert_same(open_recording(path, ReadOptions(sensor="unnamed")).to_array(), walk())
+
+
+def test_a_folder_for_each_foot(tmp_path):
+    feet = {"left": walk(), "right": walk()[:, [0, 2, 3, 1, 5, 6, 4]]}
+    files = {f"{foot}/{name}": text for foot in feet for name, text in EXPORTS["phyphox.zip"][0](feet[foot]).items()}
+    assert_same(
+        open_recording(write_files(tmp_path / "walk", files), options("--sensor right")).to_array(), feet["right"]
+    )
+
+
 def test_sensor_logger_without_metadata_says_that_the_sign_is_a_guess(tmp_path):
     files = EXPORTS["sensor-logger-ios.zip"][0](walk())
     del files["Metadata.csv"]

@@ -74,6 +74,11 @@ def test_not_a_recording(tmp_path, content, cause):
         read(tmp_path, content)
 
 
+def test_only_impossible_readings(tmp_path):
+    with pytest.raises(FootfallError, match="beyond any sensor's range"):
+        read(tmp_path, HEADER + "\n" + rows(np.arange(50) / 100, "0,0,9.8,0,0,500"))
+
+
 def test_a_missing_file(tmp_path):
     with pytest.raises(FootfallError, match=r"nowhere\.csv: No such file"):
         open_recording(tmp_path / "nowhere.csv")

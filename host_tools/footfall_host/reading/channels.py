@@ -14,6 +14,7 @@ from footfall_host.reading.options import ReadOptions
 from footfall_host.reading.table import Selection, Table
 
 MOST_SENSORS = 32
+UNNAMED = "unnamed"
 
 
 @dataclass(frozen=True)
@@ -127,17 +128,18 @@ def _by_sensor_column(table: Table, channels: list[Channel], options: ReadOption
 
 
 def _told_apart_by_file(channels: list[Channel]) -> list[Channel]:
-    """Where files hold the same thing, each file, or each folder, is a sensor."""
+    """Where files hold the same thing, a file with both quantities is a sensor. Failing that, so is each folder."""
+    held = {(channel.table, channel.quantity) for channel in channels}
 
-    def clash(named: list[Channel]) -> bool:
-        return len({(channel.quantity, channel.sensor, channel.rank) for channel in named}) < len(named)
+    def file_if_whole(table: Table) -> str:
+        return table.source.name if {(table, ACCEL), (table, GYRO)} <= held else ""
 
-    for name_of in (lambda path: "", lambda path: "/".join(path.parts[:-1]), str):
-        named = [
-            replace(channel, sensor=f"{name_of(PurePosixPath(channel.table.source.name))} {channel.sensor}".strip())
-            for channel in channels
-        ]
-        if not clash(named):
+    def folder(table: Table) -> str:
+        return file_if_whole(table) or table.source.name.rpartition("/")[0]
+
+    for name_of in (lambda table: "", file_if_whole, folder, lambda table: table.source.name):
+        named = [replace(channel, sensor=f"{name_of(channel.table)} {channel.sensor}".strip()) for channel in channels]
+        if len({(channel.quantity, channel.sensor, channel.rank) for channel in named}) == len(named):
             break
     return named
 
@@ -167,18 +169,18 @@ def _one_sensor(channels: list[Channel], options: ReadOptions, notes: Notes) -> 
             f"name, a part of it, or its place in that list.{'' if timed else ' It has no times, so add --rate HZ.'}"
         )
     if len(whole) > 1:
-        notes.assume(LAYOUT, f"The sensor is {quoted(chosen[0])}, of {_listed(whole)}.")
+        notes.assume(LAYOUT, f"The sensor is {_listed(chosen)}, of {_listed(whole)}.")
     return [channel for channel in channels if channel.sensor == chosen[0]]
 
 
 def _matches(wanted: str, sensors: list[str]) -> list[str]:
-    exact = [sensor for sensor in sensors if squash(sensor) == squash(wanted)]
+    exact = [sensor for sensor in sensors if squash(sensor or UNNAMED) == squash(wanted)]
     placed = [sensor for place, sensor in enumerate(sensors, 1) if str(place) == wanted]
     return exact or placed or [sensor for sensor in sensors if squash(wanted) in squash(sensor)]
 
 
 def _listed(sensors: Sequence[str]) -> str:
-    return ", ".join(quoted(sensor or "unnamed") for sensor in sensors[:MOST_SENSORS])
+    return ", ".join(quoted(sensor or UNNAMED) for sensor in sensors[:MOST_SENSORS])
 
 
 def _why_missing(quantity: str, found: list[Channel], tables: Sequence[Table]) -> str:

@@ -107,5 +107,7 @@ def _from_zero(chunks: Iterator[np.ndarray], notes: Notes) -> Iterator[np.ndarra
             samples = samples[sound]
             samples[:, 0] = np.round(samples[:, 0] - origin_s, 6)
             yield samples
+    if origin_s is None:
+        raise FootfallError("every reading is beyond any sensor's range. Check --accel-unit and --gyro-unit.")
     if impossible:
         notes.assume(REPAIRS, f"Left out {counted(impossible, 'sample')} of all zeros, or beyond any sensor's range.")
