@@ -4,7 +4,6 @@ import itertools
 
 import numpy as np
 import pytest
-from footfall_sim.replay import replay
 
 from footfall.board import notices, stored
 from footfall.configuration import Calibration
@@ -13,6 +12,7 @@ from footfall.output import records
 from footfall.output.messages import BLE_CHARACTERISTIC
 from footfall_host.logs import MessageDecoder
 from footfall_sim.chips import make_chip
+from footfall_sim.replay import replay
 from footfall_sim.simulated_board import SimulatedBoard
 from footfall_sim.standins.bluetooth import little_endian_uuid
 from footfall_sim.standins.clock import CLOCK

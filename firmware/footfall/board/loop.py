@@ -20,6 +20,10 @@ from footfall.sensors.bus import open_bus
 from footfall.sensors.probe import find_sensor
 from footfall.sensors.stream import SampleStream
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
 POLL_MS = const(75)  # the smallest FIFO holds 210 ms
 _QUICK_MS = const(12)  # work this short needs no drain between it and an erase
 _TIDY_EVERY_BYTES = const(8192)  # while building, so that what lasts is packed together
@@ -44,7 +48,9 @@ class Loop:
         self._restarted = restarted
         self._button = button.open_button(setup.settings["button"])
         self._links = Links(setup.settings["ble"])
-        self._started_ms = self._polled_ms = self._status_ms = self._drained_ms = ticks_ms()
+        self._started_ms = self._status_ms = ticks_ms()
+        self._polled_ms: Any = self._started_ms  # the stubs keep ticks apart from ints
+        self._drained_ms: Any = self._started_ms
         self._in_grace = True
         self._bus_was_stuck = False
         self._sensor_lost_ms: int | None = None
@@ -166,7 +172,8 @@ class Loop:
 
     def _attend(self, state: int, t_ms: int) -> None:
         """What every poll does, with a sensor or without."""
-        now_ms = self._polled_ms = ticks_ms()
+        self._polled_ms = ticks_ms()
+        now_ms = self._polled_ms
         self._watchdog.feed()
         self._led.show(state, now_ms)
         if self._in_grace and ticks_diff(now_ms, self._started_ms) > _GRACE_MS:

@@ -1,8 +1,8 @@
 """What the board reads from flash at power-up. A corrupt file never stops it: defaults stand in, and it says so."""
 
 import os
+import struct
 import sys
-from binascii import crc32
 
 from footfall import parameters
 from footfall.board import notices, stored
@@ -26,28 +26,29 @@ class Setup:
             self._load(stored.CALIBRATION_PATH, stored.decode_calibration, notices.BAD_CALIBRATION) or UNCALIBRATED
         )
         self.parameters_crc = 0  # of the user's parameter file, or 0 for the defaults
-        self._parameters = self._load(stored.PARAMETERS_PATH, self._decode_parameters, notices.BAD_PARAMETERS)
 
     def new_tracker(self, scale: SensorScale) -> Tracker:
+        """The parameters are read afresh each time, so that those the tracker does not keep leave the heap."""
         settings = self.settings
         options = Options(settings["level_floors"], settings["corridors"], settings["count_steps"])
         tracker = None
-        if self._parameters:
+        tables = self._load(stored.PARAMETERS_PATH, self._decode_parameters, notices.BAD_PARAMETERS)
+        if tables:
             try:
-                tracker = Tracker(self._parameters, scale, options, self.calibration)
-            except Exception as error:  # a sound checksum over tables that this tracker cannot use
+                tracker = Tracker(tables, scale, options, self.calibration)
+            except Exception as error:  # a sound file that this tracker, or this heap, cannot use
                 self._refuse(stored.PARAMETERS_PATH, notices.BAD_PARAMETERS, error)
-                self._parameters = None
-                self.parameters_crc = 0
-        tracker = tracker or Tracker(parameters.load(), scale, options, self.calibration)
+            del tables
+        if tracker is None:
+            self.parameters_crc = 0
+            tracker = Tracker(parameters.load(), scale, options, self.calibration)
         if settings["clip_limits"]:
             tracker.set_limits(*settings["clip_limits"])
         return tracker
 
     def _decode_parameters(self, data: bytes) -> dict:
         tables = parameters.decode(data)
-        # The file ends in its own checksum, which would give every sound file the same one.
-        self.parameters_crc = crc32(memoryview(data)[:-4])
+        self.parameters_crc = struct.unpack("<I", data[-4:])[0]
         return tables
 
     def _load(self, path: str, decode: "Callable[[bytes], Any]", notice: int) -> "Any":
@@ -64,7 +65,8 @@ class Setup:
 
     def _refuse(self, path: str, notice: int, error: Exception) -> None:
         print("footfall: using defaults in place of", path, "-", error)
-        self.bad_files.append(notice)
+        if notice not in self.bad_files:
+            self.bad_files.append(notice)
 
 
 def _guess() -> dict:

@@ -1,7 +1,7 @@
 """Keep the loop running: restart the board after a hang or an error, and step aside for Ctrl-C."""
 
 import sys
-from time import sleep_ms, ticks_ms
+from time import sleep_ms
 
 import machine
 from micropython import const
@@ -34,7 +34,7 @@ def run() -> None:
             led.set(False)
     except Exception as error:
         sys.print_exception(error)
-        for _ in range(_SHOW_CRASH_MS // POLL_MS):
-            led.show(records.CRASHED, ticks_ms())
+        for shown_ms in range(0, _SHOW_CRASH_MS, POLL_MS):
+            led.show(records.CRASHED, shown_ms)
             sleep_ms(POLL_MS)
         machine.reset()

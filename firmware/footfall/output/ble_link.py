@@ -5,6 +5,10 @@ from micropython import const
 
 from footfall.output.messages import BLE_CHARACTERISTIC, BLE_NAME, BLE_SERVICE
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
 _IRQ_CENTRAL_CONNECT = const(1)
 _IRQ_CENTRAL_DISCONNECT = const(2)
 _FLAG_NOTIFY = const(0x10)
@@ -24,10 +28,10 @@ class BleLink:
         self._backlog = b""
         self._listener: int | None = None
         self._needs_advertising = True
-        self._ble = bluetooth.BLE()
+        self._ble: Any = bluetooth.BLE()  # the stubs have its methods wrong
         self._ble.active(True)
         self._ble.irq(self._on_event)
-        self._service = bluetooth.UUID(BLE_SERVICE)
+        self._service: Any = bluetooth.UUID(BLE_SERVICE)
         characteristic = (bluetooth.UUID(BLE_CHARACTERISTIC), _FLAG_NOTIFY)
         ((self._handle,),) = self._ble.gatts_register_services(((self._service, (characteristic,)),))
 

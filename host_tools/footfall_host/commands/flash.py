@@ -4,7 +4,6 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from footfall import parameters
 from footfall.board import stored
 from footfall.output import raw_log
 from footfall_host.console import err, out
@@ -73,8 +72,8 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _checked_parameters(path: Path) -> bytes:
-    """The file as replay would read it, with the defaults for any table that it lacks."""
-    return parameters.encode(read_parameters(path))
+    read_parameters(path)
+    return path.read_bytes()
 
 
 def _previous_settings(connection: Connection) -> dict[str, Any] | None:

@@ -8,13 +8,13 @@ from footfall_sim.recording import Recording
 
 _INDEX_BYTES = 4
 _FRAME_BYTES = 12
-_LONGEST_GAP_S = 24 * 3600
+_LONGEST_LOG_S = 8 * 3600  # raw samples fill the largest flash well before this
 
 
 def to_recording(name: str, sample_records: list[bytes], sensor: Sensor | None, warnings: list[str]) -> Recording:
     if sensor is None or not np.isfinite(sensor).all() or not 10 <= sensor.rate_hz <= 10_000:
         raise FootfallError(f"{name} has lost the sensor's scale, so its samples cannot be used. Try pulling it again.")
-    indices, counts = _unpack(sample_records, round(_LONGEST_GAP_S * sensor.rate_hz))
+    indices, counts = _unpack(sample_records, round(_LONGEST_LOG_S * sensor.rate_hz))
     if not len(indices):
         raise FootfallError(f"{name} holds no whole sample. Try pulling it again.")
 
@@ -30,13 +30,13 @@ def to_recording(name: str, sample_records: list[bytes], sensor: Sensor | None, 
     return recording
 
 
-def _unpack(sample_records: list[bytes], longest_gap: int) -> tuple[np.ndarray, np.ndarray]:
-    """Each sample's index and counts. Records out of order, as from a block that was written twice, are left out."""
-    indices, frames, expected = [np.empty(0, np.int64)], [], None
+def _unpack(sample_records: list[bytes], most_samples: int) -> tuple[np.ndarray, np.ndarray]:
+    """Each sample's index and counts. Records whose index is out of order or impossible are left out."""
+    indices, frames, expected = [np.empty(0, np.int64)], [], 0
     for payload in sample_records:
         first = int.from_bytes(payload[:_INDEX_BYTES], "little")
         count = (len(payload) - _INDEX_BYTES) // _FRAME_BYTES
-        if count > 0 and (expected is None or 0 <= first - expected <= longest_gap):
+        if count > 0 and expected <= first <= most_samples:
             expected = first + count
             indices.append(np.arange(first, expected))
             frames.append(payload[_INDEX_BYTES : _INDEX_BYTES + count * _FRAME_BYTES])
