@@ -78,6 +78,15 @@ class Stopwatch:
 
 
 def new_tracker(kind: str) -> "Any":
+    gc.collect()
+    gc.threshold(8192)  # as main.py does, or importing leaves the heap in fragments
+    try:
+        return build_tracker(kind)
+    finally:
+        gc.threshold(-1)
+
+
+def build_tracker(kind: str) -> "Any":
     if kind == "footfall":
         from footfall import parameters
         from footfall.tracker import Tracker

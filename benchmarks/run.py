@@ -5,6 +5,7 @@ python benchmarks/run.py --image STOCK.uf2 [--ulab-image ULAB.uf2] [FILE]
 
 import argparse
 import json
+import math
 import sys
 import time
 from pathlib import Path
@@ -26,6 +27,7 @@ from footfall_sim.walker import demo_walk
 HERE = Path(__file__).parent
 RATE_HZ = 200
 REPLAY_FOR_S = 3.0
+BLOCK_BYTES = 4096
 
 Column = dict[str, Any]  # figures, by the name of their row
 
@@ -45,7 +47,7 @@ def measure_tracker(image: Path, kind: str, counts: np.ndarray) -> Column:
         min_free_heap_bytes = board.min_free_heap_bytes
     seconds = len(counts) / RATE_HZ
     return {
-        **{f"CPU %: {stage}": spent_us / seconds / 1e4 for stage, spent_us in result["stages_us"].items()},
+        **{f"CPU %: {stage}": spent_us / seconds / 1e4 for stage, spent_us in sorted(result["stages_us"].items())},
         "CPU %, tracker": sum(result["stages_us"].values()) / seconds / 1e4,
         "Allocated by the tracker, kB/s": result["allocated_bytes"] / seconds / 1000,
         "Longest stall, ms": result["longest_us"] / 1000,
@@ -56,6 +58,7 @@ def measure_tracker(image: Path, kind: str, counts: np.ndarray) -> Column:
 def measure_firmware(image: Path, recording: Recording) -> Column:
     """The tracker by stage, and then the whole firmware as `footfall emulate` runs it."""
     load = emulate_walk(image, make_chip("mpu6050", recording)).load
+    sizes = [len(content) for content in firmware_for(inspect_image(image)).values()]
     return measure_tracker(image, "footfall", to_counts(recording)) | {
         "CPU %, whole firmware": load["cpu_percent"],
         "Bus %": load["bus_percent"],
@@ -63,7 +66,8 @@ def measure_firmware(image: Path, recording: Recording) -> Column:
         "Longest stall, ms": load["longest_stall_ms"],
         "Least free heap, kB": load["min_free_heap_bytes"] / 1000,
         "Dropped samples": load["dropped_samples"],
-        "Size in flash, kB": sum(map(len, firmware_for(inspect_image(image)).values())) / 1000,
+        "Size of the files, kB": sum(sizes) / 1000,
+        "The same in whole flash blocks, kB": sum(math.ceil(size / BLOCK_BYTES) for size in sizes) * BLOCK_BYTES / 1000,
     }
 
 

@@ -35,6 +35,7 @@ except ImportError:
     ulab = None
 print((getattr(sys.implementation, "_mpy", 0), ulab is not None))
 """
+_ASK_ABOUT_BACK_END = "from footfall.navigation.matrices import ON_ULAB; print(ON_ULAB)"
 
 
 class ImageFacts(NamedTuple):
@@ -95,8 +96,7 @@ def emulate_walk(
     progress: Callable[[float], None] = lambda played_s: None,
 ) -> EmulatedWalk:
     """Power the board up, let `chip` play its motion to the end, and press Ctrl-C."""
-    facts = inspect_image(image)
-    with EmulatedBoard(image, firmware_for(facts, settings, parameters), chip) as board:
+    with EmulatedBoard(image, firmware_for(inspect_image(image), settings, parameters), chip) as board:
         listener = _Listener(board)
         while chip.motion_began_s is None:
             listener.run(_SMALL_STEP_S)
@@ -114,10 +114,10 @@ def emulate_walk(
             "longest_stall_ms": round(1000 * board.wiring.longest_stall_s, 1),
             "longest_poll_gap_ms": round(1000 * board.wiring.longest_poll_gap_s, 1),
             "min_free_heap_bytes": board.min_free_heap_bytes,
-            "ulab": facts.has_ulab,
         }
         overwritten = chip.samples_overwritten
         listener.stop_firmware()
+        load["ulab"] = ast.literal_eval(board.execute(_ASK_ABOUT_BACK_END))
         files = board.read_files()
 
     assert chip.motion.duration_s is not None
@@ -166,7 +166,7 @@ class _Listener:
 
     def failure(self, what: str) -> FootfallError:
         lines = self._printed.decode(errors="replace").splitlines()
-        said = "\n".join(line for line in lines if line and not line.startswith("$FF")) or "nothing"
+        said = "\n".join(line for line in lines if line and "$FF" not in line) or "nothing"
         return FootfallError(
             f"The firmware {what} after {self._board.now_s:.1f} s on the emulated board. Try a stock image and the "
             f"default parameters. It printed:\n{said}"
