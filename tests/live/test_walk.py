@@ -6,6 +6,7 @@ from footfall.board.notices import DISK_FULL
 from footfall.events import SHORT_STANDSTILL, WAYPOINT, Notice, Turn
 from footfall.output import records
 from footfall_host.live.walk import LiveWalk
+from support.boards import only_log, run_walk, strides, walking_board
 from support.live_messages import Board, stride
 
 
@@ -121,3 +122,13 @@ def test_the_state_follows_the_board_and_the_link(walk, now):
     assert state(walk) == ("wait", "Walk ended")
     walk.set_link(False, "Lost")
     assert state(walk) == ("bad", "Not connected")
+
+
+def test_what_the_firmwares_loop_streams_is_what_it_logs(walk):
+    board = run_walk(walking_board())
+    walk.feed(board.usb.received)
+    logged_m = [event.x_mm / 1000 for event in strides(only_log(board).events)]
+    assert len(logged_m) > 2
+    assert [row["x_m"] for row in walk.news("", 0)["rows"] if row["kind"] == "stride"] == logged_m
+    assert state(walk) == ("wait", "Walk ended")
+    assert walk.news("", 0)["warnings"] == []

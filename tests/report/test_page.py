@@ -138,6 +138,8 @@ def test_an_event_takes_every_view_to_its_time(report):
         }"""
     )
     assert colour == [0x1B, 0x24, 0x30, 255]
+    report.page.click("#whole")
+    assert report.page.inner_text("#now") == "0:23 / 0:23"
 
 
 def test_the_animation_plays_to_the_end_and_stops(report):

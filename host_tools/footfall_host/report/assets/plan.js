@@ -173,7 +173,9 @@ function drawKey(container, walk, hidden, onToggle) {
 
 async function planView(plot, walk, player) {
   const hidden = new Set(walk.turns.length > MOST_TURNS_AT_FIRST ? ["Turns"] : []);
-  const config = plotConfig(["zoomIn2d", "zoomOut2d", "pan2d", "zoom2d", "resetScale2d", "toImage"]);
+  const config = plotConfig(["zoomIn2d", "zoomOut2d", "pan2d", "zoom2d", "resetScale2d", "toImage"], {
+    toImageButtonOptions: { filename: "plan", scale: 2 },
+  });
   drawKey(byId("key"), walk, hidden, () => Plotly.react(plot, planTraces(walk, hidden), plot.layout, config));
   await Plotly.newPlot(plot, planTraces(walk, hidden), planLayout(plot, walk.track), config);
   keepGridSquare(plot);

@@ -14,6 +14,10 @@ class Player {
     byId("pace").append(...PACES.map((pace) => new Option(`${pace}×`, pace, false, pace === this.pace)));
     byId("pace").addEventListener("change", (event) => (this.pace = Number(event.target.value)));
     byId("play").addEventListener("click", () => (this.playing ? this.pause() : this.play()));
+    byId("whole").addEventListener("click", () => {
+      this.cursor_s = null;
+      this.pause();
+    });
     byId("seek").max = walk.duration_s;
     byId("seek").addEventListener("input", (event) => this.seek(Number(event.target.value)));
     byId("now").style.minWidth = `${2 * clock(walk.duration_s).length + 1}ch`;
@@ -45,6 +49,7 @@ class Player {
     const { duration_s } = this.walk;
     this.cursor_s = t_s < duration_s - 1e-6 ? Math.max(0, t_s) : null;
     const shown_s = this.cursor_s ?? duration_s;
+    byId("whole").disabled = this.cursor_s === null;
     byId("seek").value = shown_s;
     byId("seek").setAttribute("aria-valuetext", clock(shown_s));
     byId("now").value = `${clock(shown_s)} / ${clock(duration_s)}`;
