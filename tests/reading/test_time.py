@@ -32,11 +32,12 @@ def test_the_unit_follows_from_the_steps(tmp_path, per_s, first_s):
         ("%Y-%m-%d %H:%M:%S.%f", datetime.datetime(2026, 12, 31, 23, 59, 57)),
         ("%m/%d/%Y %H:%M:%S.%f", datetime.datetime(2026, 1, 2, 23, 59, 57)),
         ("%d.%m.%Y %H:%M:%S:%f", datetime.datetime(2026, 1, 2, 9, 59, 57)),
+        ("%Y-%m-%dT%H:%M:%S,%f", datetime.datetime(2026, 1, 2, 9, 59, 57)),
         ("%M:%S.%f", datetime.datetime(2026, 1, 2, 9, 59, 57)),
     ],
 )
 def test_dates_across_midnight_or_the_hour(tmp_path, layout, start):
-    recording, samples = read(tmp_path, timed(dates(walk(), layout, start), walk()))
+    recording, samples = read(tmp_path, timed([f'"{date}"' for date in dates(walk(), layout, start)], walk()))
     assert_same(samples, walk())
     assert recording.warnings == []
 

@@ -75,10 +75,13 @@ def parse(cells: Sequence[str], spelling: str) -> np.ndarray:
     return _parse_times(cells) if spelling == TIMES else _parse_numbers(cells, spelling)
 
 
+def with_points(texts: Sequence[str]) -> list[str]:
+    """Decimal commas become points. What were points must then not pass for decimal ones."""
+    return "\n".join(texts).replace(".", "'").replace(",", ".").split("\n")
+
+
 def _parse_numbers(cells: Sequence[str], decimal_mark: str) -> np.ndarray:
-    plain = cells
-    if decimal_mark == COMMA:
-        plain = "\n".join(cells).replace(".", "'").replace(",", ".").split("\n")
+    plain = with_points(cells) if decimal_mark == COMMA else cells
     try:
         numbers = np.fromiter(map(float, plain), float, len(cells))
     except ValueError:
@@ -106,7 +109,24 @@ def _number(plain: str, cell: str, decimal_mark: str) -> float:
 
 def _parse_times(cells: Sequence[str]) -> np.ndarray:
     """Seconds since midnight. Midnight is a wrap like any other, so the order of day and month never matters."""
-    return np.fromiter(map(_time_of_day, cells), float, len(cells))
+    alike = _parse_alike_times(cells)
+    return np.fromiter(map(_time_of_day, cells), float, len(cells)) if alike is None else alike
+
+
+def _parse_alike_times(cells: Sequence[str]) -> np.ndarray | None:
+    """The quick way, for cells such as 07:48:45.830 that differ only in their digits."""
+    found, text = TIME_OF_DAY.search(cells[0]), "".join(cells)
+    if not found or not found[3] or found[4] not in (POINT, COMMA) or found[6]:
+        return None
+    if not text.isascii() or set(map(len, cells)) != {len(cells[0])}:
+        return None
+    digits = np.frombuffer(text.encode(), np.uint8).reshape(len(cells), -1) - ord("0")
+    if not np.where(digits[0] < 10, digits < 10, digits == digits[0]).all():
+        return None
+    hours, minutes, seconds, fraction = (
+        digits[:, slice(*found.span(group))] @ 10 ** np.arange(len(found[group]))[::-1] for group in (1, 2, 3, 5)
+    )
+    return hours * 3600 + minutes * 60 + seconds + fraction / 10 ** len(found[5])
 
 
 def _time_of_day(cell: str) -> float:

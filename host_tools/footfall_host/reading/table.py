@@ -10,7 +10,7 @@ import numpy as np
 
 from footfall_host.errors import FootfallError
 from footfall_host.reading import formats, limits
-from footfall_host.reading.cells import LARGEST, POINT, count_numbers, find_spellings, parse
+from footfall_host.reading.cells import COMMA, LARGEST, POINT, count_numbers, find_spellings, parse, with_points
 from footfall_host.reading.containers import Source
 from footfall_host.reading.dialects import FEWEST_NUMBERS
 from footfall_host.reading.layout import COMMENT_MARK, find_layout
@@ -119,7 +119,12 @@ class Table:
     def _read_clean(self, lines: list[str], columns: Sequence[int]) -> np.ndarray | None:
         """The quick way, for a batch of plain numbers with nothing amiss."""
         dialect = self.layout.dialect
-        if not dialect.is_plain or any(self.spellings[column] != POINT for column in columns):
+        spellings = {self.spellings[column] for column in columns}
+        if not dialect.is_plain:
+            return None
+        if spellings == {COMMA} and dialect.delimiter != ",":
+            lines = with_points(lines)
+        elif spellings != {POINT}:
             return None
         whole = len(set(columns)) == self.width  # then numpy checks each row's width
         if not any(lines) or not (whole or self._is_regular([line for line in lines if line])):
