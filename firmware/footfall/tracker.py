@@ -187,7 +187,7 @@ class Tracker:
 
     def _rest(self, stance: Candidate, sigma_mps: float) -> None:
         navigator = self.navigator
-        movement = navigator.rest(stance, sigma_mps)
+        movement = navigator.rest(stance, sigma_mps, self.detector.is_certain(stance))
         if movement is None:
             return
         self.shoe.forget_movement()

@@ -47,7 +47,7 @@ class WalkReview:
         return [notice for notice in self._notices if notice.code == code]
 
     def _about_stances(self) -> list[str]:
-        advice = "The sensor must be fixed to the foot: a hand, a pocket or the shin never rests."
+        advice = "The sensor must be fixed to the foot: a hand, the shin or a treadmill's belt never rests."
         if self._of(events.NO_STANCE):
             return [
                 f"No stances were found for {self._restless_ms / 1000:.0f} s of {self.end_ms / 1000:.0f} s, "
@@ -92,7 +92,7 @@ class WalkReview:
             sentences.append(f"Inertial tracking lost {count} of {self.strides} strides; the stride model filled in.")
         for notice in self._of(events.FALL):
             sentences.append(f"A possible fall at {notice.t_ms / 1000:.1f} s: an impact, then a foot lying still.")
-        if self._of(events.ENDED_MOVING) and not self._of(events.NO_STANCE):
+        if self._of(events.ENDED_MOVING) and not self._about_stances():
             sentences.append(
                 "The walk ends in mid-swing, so its last stride is left out. Stand still for a second before stopping."
             )

@@ -49,7 +49,7 @@ class SignalProbe:
         if not self._attached:
             self._attached = True
             self._updates += [tracker.navigator.updated_sample] * tracker.navigator.started
-            tap(tracker.navigator, "rest", lambda done, stance, _: self._updates.extend([stance.sample] * bool(done)))
+            tap(tracker.navigator, "rest", lambda done, stance, *_: self._updates.extend([stance.sample] * bool(done)))
         end = tracker.samples.head - tracker.samples.head % 20 - LAG_SAMPLES
         samples = np.arange(self._next, end - SIGNAL_EVERY + 1, SIGNAL_EVERY)
         if not len(samples):

@@ -16,6 +16,7 @@ _NEAR = 0.98  # a calibrated channel wanders this far below the level while it i
 _REFUTED = 1.06
 _FLAT, _SHOULDER = 0.005, 0.035  # no smooth peak is this flat for three samples and then this steep
 _REPEATS = 3
+_MEMORY = 6  # samples
 
 
 @dataclass
@@ -26,13 +27,13 @@ class _Sensor:
     peak_repeats: int = 0
 
     def changes(self, t_s: np.ndarray, readings: np.ndarray) -> list[tuple[float, float]]:
-        """The times at which the level changes, and to what. The first four rows have been seen before."""
+        """The times at which the level changes, and to what. The first _MEMORY rows have been seen before."""
         sizes = np.abs(readings)
-        row_sizes = sizes[4:].max(axis=1)
+        row_sizes = sizes[_MEMORY:].max(axis=1)
         peaks = np.maximum.accumulate(np.maximum(row_sizes, self.peak))
         changes = []
-        for row in np.flatnonzero((row_sizes >= 0.95 * peaks) & (peaks > 0.95 * self.usual_ranges[0])) + 4:
-            level = self._level_after(sizes[row - 4 : row + 1, sizes[row].argmax()])
+        for row in np.flatnonzero((row_sizes >= 0.95 * peaks) & (peaks > 0.95 * self.usual_ranges[0])) + _MEMORY:
+            level = self._level_after(sizes[row - _MEMORY : row + 1, sizes[row].argmax()])
             if level != self.level:
                 self.level = level
                 changes.append((float(t_s[row]), level))
@@ -48,25 +49,27 @@ class _Sensor:
             return np.inf
         if size > _NEAR * self.level:
             return self.level
-        plateau = np.ptp(recent[2:]) < _FLAT * size and recent[1] < (1 - _SHOULDER) * size
-        usual = np.abs(size / self.usual_ranges - 1).min() < 0.025
-        # At a usual range, a gentler shoulder or the same lone peak again and again is evidence enough.
-        gentle = np.ptp(recent[2:]) < _FLAT * size / 5 and recent[0] < (1 - _SHOULDER) * size
-        return size if plateau or (usual and (gentle or self.peak_repeats >= _REPEATS)) else self.level
+        if np.ptp(recent[-3:]) < _FLAT * size and recent[-4] < (1 - _SHOULDER) * size:
+            return size
+        # Near a usual range, a shoulder rounded by the chip's filter will do, or the same lone peak again and again.
+        usual = np.any((size > 0.975 * self.usual_ranges) & (size < 1.12 * self.usual_ranges))
+        rounded = np.ptp(recent[-4:]) < _FLAT * size and recent[0] < (1 - _SHOULDER) * size
+        return size if usual and (rounded or self.peak_repeats >= _REPEATS) else self.level
 
 
 class RangeFinder:
     def __init__(self) -> None:
         self.levels = [np.inf, np.inf]  # the accelerometer's in m/s^2 and the gyro's in rad/s, as last applied
         self._sensors = [_Sensor(ranges) for ranges in _USUAL_RANGES]
-        self._tail = np.zeros((4, 7))
+        self._tail = np.zeros((_MEMORY, 7))
         self._changes: deque[tuple[float, int, float]] = deque()
 
     def watch(self, chunk: np.ndarray) -> np.ndarray:
         """Look through the next chunk, and hand it back."""
         rows = np.concatenate([self._tail, chunk])
-        rows = rows[np.r_[[True] * 4, np.any(rows[4:, 1:] != rows[3:-1, 1:], axis=1)]]  # a repeated row is no plateau
-        self._tail = rows[-4:]
+        fresh = np.any(rows[_MEMORY:, 1:] != rows[_MEMORY - 1 : -1, 1:], axis=1)  # a repeated row is no plateau
+        rows = rows[np.r_[[True] * _MEMORY, fresh]]
+        self._tail = rows[-_MEMORY:]
         found = [
             (t_s, index, level)
             for index, sensor in enumerate(self._sensors)

@@ -1,57 +1,71 @@
 """The activity of each stride, and the spans that they make."""
 
-from math import log
+from math import log, sqrt
 
 from micropython import const
 
-from footfall.events import STILL, Span
+from footfall.events import OTHER, STILL, WALK, Span
 from footfall.navigation.movement import Movement
 
-STRIDE_FEATURE_NAMES = ("ahead", "aside", "rise", "duration", "stillest", "toe_up", "toe_down")
-STRIDE_FEATURE_COUNT = const(7)
+STRIDE_FEATURE_NAMES = ("direction", "rise", "stillest", "toe_up", "toe_down")
+STRIDE_FEATURE_COUNT = const(5)
 
+_DOUBT_SHARE = 0.15  # of the closing correction, which is large where clipping has made the rise unsure
 _PAUSE_MS = const(1200)  # a shorter rest belongs to the stride that follows it
 _LONGEST_SPAN_MS = const(30000)  # so that a power cut leaves the log little short of spans
 
 
 def stride_features(movement: Movement) -> "list[float]":
     """As STRIDE_FEATURE_NAMES. All are in the foot's own frame, so neither mounting nor foot changes them."""
+    rise_m = movement.step_m[2]
+    sure_rise_m = min(max(abs(rise_m) - _DOUBT_SHARE * movement.correction_m, 0.0), 0.3)
     return [
-        min(max(movement.ahead_m, -1.5), 3.0),
-        min(abs(movement.aside_m) / max(movement.length_m, 0.3), 1.0),
-        min(max(movement.step_m[2], -0.45), 0.45),
-        min(movement.duration_s, 1.5),
-        log(0.3 + movement.statistic_radps),
-        movement.toe_up,
+        movement.ahead_m / (movement.length_m + 0.01),
+        sure_rise_m if rise_m > 0 else -sure_rise_m,
+        min(log(0.3 + movement.statistic_radps), 1.0),
+        sqrt(min(movement.toe_up, 0.4)),  # a walker lands on the heel; on stairs the toe hardly rises
         movement.toe_down,
     ]
 
 
 class Spans:
-    """Joins activities into spans that cover all time."""
+    """Joins activities into spans that cover all time. A lone stride between two alike joins their span."""
 
     def __init__(self, events: list) -> None:
         self._events = events
         self._activity = STILL
         self._start_ms = 0
         self._end_ms = 0
+        self._odd: tuple[int, int] | None = None  # a stride unlike the span before it: its activity and end
+
+    def add_stride(self, activity: int, end_ms: int) -> None:
+        if self._odd and activity == self._activity:
+            self._odd = None
+        if not self._odd and WALK <= self._activity < OTHER and activity != self._activity:
+            self._odd = (activity, end_ms)
+        else:
+            self.extend(activity, end_ms)
 
     def rest_until(self, time_ms: int) -> None:
-        if self._activity == STILL or time_ms - self._end_ms > _PAUSE_MS:
+        end_ms = self._odd[1] if self._odd else self._end_ms
+        if self._activity == STILL or time_ms - end_ms > _PAUSE_MS:
             self.extend(STILL, time_ms)
 
     def extend(self, activity: int, end_ms: int) -> None:
+        if self._odd:
+            odd, self._odd = self._odd, None
+            self.extend(*odd)
         if end_ms <= self._end_ms:
             return
         if activity != self._activity or self._end_ms - self._start_ms > _LONGEST_SPAN_MS:
-            self.flush()
+            self._flush()
         self._activity, self._end_ms = activity, end_ms
 
     def finish(self, end_ms: int) -> None:
-        self.extend(self._activity, end_ms)
-        self.flush()
+        self.extend(self._odd[0] if self._odd else self._activity, end_ms)
+        self._flush()
 
-    def flush(self) -> None:
+    def _flush(self) -> None:
         if self._end_ms > self._start_ms:
             self._events.append(Span(self._start_ms, self._end_ms, self._activity))
         self._start_ms = self._end_ms

@@ -2,6 +2,8 @@
 
 from collections import namedtuple
 
+from micropython import const
+
 from footfall.configuration import SensorScale
 from footfall.gait.hmm import PATH_LENGTH, STANCE, SWING, Hmm
 from footfall.gait.observations import Observations
@@ -10,6 +12,8 @@ from footfall.samples import RING_MASK, Samples
 
 # `crossed_at` is the last sample before it at which the pitch rate changed sign.
 Extremum = namedtuple("Extremum", ("sample", "rate_counts", "crossed_at", "swing_probability"))
+
+_LONGEST_EVENT_SAMPLES = const(10)
 
 
 class Phases:
@@ -43,17 +47,20 @@ class Phases:
 
     def swing_between(self, start: int, end: int) -> "tuple[int, int] | None":
         """The samples of toe-off and heel strike, if the foot swung between these two."""
-        recent = self._recent
-        swings = [
-            lag for lag in range(len(recent) - 1) if start < recent[lag].sample < end and self.hmm.decoded(lag) == SWING
-        ]
-        if not swings or swings[0] == 0:
+        within = [(lag, extremum) for lag, extremum in enumerate(self._recent) if start < extremum.sample]
+        swings = [(e.rate_counts, lag) for lag, e in within if e.sample < end and self.hmm.decoded(lag) == SWING]
+        if not swings:
             return None
-        first, last = recent[swings[-1]], recent[swings[0]]
-        push_off, landing = recent[swings[-1] + 1], recent[swings[0] - 1]
-        # The toe leaves between the fastest push and the start of the swing; the heel lands as the swing reverses.
-        toe_off = (max(push_off.sample, start) + 3 * max(first.crossed_at, start)) // 4
-        heel_strike = landing.crossed_at if landing.crossed_at > last.sample else landing.sample
+        swing_lag = max(swings)[1]  # the others are the sensor ringing after toe-off or heel strike
+        pushes = [(e.rate_counts, lag) for lag, e in within if lag > swing_lag]
+        landings = [e for lag, e in within if lag < swing_lag and e.rate_counts <= 0]
+        if not pushes or not landings:
+            return None
+        # The toe leaves halfway from the fastest push to the start of the swing, and the heel lands halfway from
+        # the end of the swing to the fastest slap of the foot.
+        push_off, swing, landing = self._recent[min(pushes)[1]], self._recent[swing_lag], landings[-1]
+        toe_off = push_off.sample + min(max(swing.crossed_at - push_off.sample, 0) // 2, _LONGEST_EVENT_SAMPLES)
+        heel_strike = (max(landing.crossed_at, landing.sample - 2 * _LONGEST_EVENT_SAMPLES) + landing.sample) // 2
         return toe_off, min(heel_strike, end)
 
     def _nearest(self, sample: int) -> int:

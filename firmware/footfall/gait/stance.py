@@ -19,6 +19,7 @@ AT_REST_RADPS = 0.15  # no moving foot is this still
 _NEAR_STILLEST = 1.5  # a stance is nearly as still as anything around it
 _CONTRAST = 3.0  # and a stride around it is this much less still, unlike a pedal's or a hand's circling
 _SPEED_MPS_PER_RADPS = 0.06  # what is left of the foot's speed grows with the statistic
+_FASTEST_MPS = 0.15
 
 
 class StanceDetector:
@@ -45,16 +46,26 @@ class StanceDetector:
         """The deviation of the foot's speed from zero in m/s, or 0 if this is no stance."""
         statistic, sigma = candidate.statistic_radps, self._sigmas[self.motion]
         below_threshold = statistic < self.threshold_radps
-        if self._kind in ("shoe", "svm-shoe"):
+        if self._kind == "shoe":
             return sigma if below_threshold else 0.0
         if self._kind == "hmm":
             return sigma if self._phases.phase_at(candidate.sample) == STANCE else 0.0
-        if statistic > AT_REST_RADPS:
+        if self._kind == "svm-shoe":
+            if not below_threshold:
+                return 0.0
+        elif statistic > AT_REST_RADPS:
             if statistic > _NEAR_STILLEST * candidate.lowest_radps or self._phases.surely_swinging(candidate.sample):
                 return 0.0
             if not (below_threshold or self._guaranteed(candidate)):
                 return 0.0
-        return sqrt(sigma * sigma + (_SPEED_MPS_PER_RADPS * statistic) ** 2)
+        return sqrt(sigma * sigma + min(_SPEED_MPS_PER_RADPS * statistic, _FASTEST_MPS) ** 2)
+
+    def is_certain(self, stance: Candidate) -> bool:
+        """Whether the filter must believe it: the foot is at rest, or SHOE and the HMM both say stance."""
+        if stance.statistic_radps < AT_REST_RADPS:
+            return True
+        stillest = stance.statistic_radps <= stance.lowest_radps
+        return self._kind in ("full", "hmm") and stillest and self._phases.phase_at(stance.sample) == STANCE
 
     def _guaranteed(self, candidate: Candidate) -> bool:
         return (

@@ -63,13 +63,13 @@ class Covariance:
                     values[3 * state + column] = cause[state]
             accumulate(self.matrix, self._columns, self._columns, 1)
 
-    def weigh_velocity(self, residual_mps: Vector, variances: Vector) -> float:
-        """Prepare a velocity measurement, and return its squared distance from the prediction, in sigmas.
+    def weigh(self, first: int, residual: Vector, variances: Vector) -> float:
+        """Prepare a measurement of three errors from `first` on. Returns its distance from zero, in sigmas squared.
 
         With the innovation covariance S = L L', this keeps W = inverse(L). No pivot is ever smaller than the
         measurement's own variance, so float32 is safe where ulab's `inv` would call S singular.
         """
-        p, at = self.matrix.values, (STATES + 1) * VELOCITY
+        p, at = self.matrix.values, (STATES + 1) * first
         w00 = 1 / sqrt(max(p[at], 0.0) + variances[0])
         l10, l20 = p[at + 1] * w00, p[at + 2] * w00
         w11 = 1 / sqrt(max(p[at + STATES + 1] - l10 * l10, 0.0) + variances[1])
@@ -78,16 +78,17 @@ class Covariance:
         w10, w21 = -l10 * w00 * w11, -l21 * w11 * w22
         w20 = -(l20 * w00 + l21 * w10) * w22
         w = self._whitening.values
-        w[VELOCITY] = w00
-        w[STATES + VELOCITY], w[STATES + VELOCITY + 1] = w10, w11
-        w[2 * STATES + VELOCITY], w[2 * STATES + VELOCITY + 1], w[2 * STATES + VELOCITY + 2] = w20, w21, w22
-        x, y, z = residual_mps
+        w[:] = self._zeros.values[: 3 * STATES]
+        w[first] = w00
+        w[STATES + first], w[STATES + first + 1] = w10, w11
+        w[2 * STATES + first], w[2 * STATES + first + 1], w[2 * STATES + first + 2] = w20, w21, w22
+        x, y, z = residual
         x, y, z = w00 * x, w10 * x + w11 * y, w20 * x + w21 * y + w22 * z
         white = self._residual.values
         white[0], white[1], white[2] = x, y, z
         return x * x + y * y + z * z
 
-    def apply_velocity(self) -> Vector:
+    def apply(self) -> Vector:
         """Apply the prepared measurement, and return the twelve errors. With A = P W': x = A W r, and P -= A A'."""
         multiply(self._columns, self.matrix, self._whitening)
         multiply(self._errors, self._columns, self._residual)

@@ -1,7 +1,8 @@
 """The error-state filter: it takes the strapdown's sums an interval at a time, and corrects them at each stance.
 
-Position is kept from the last footfall, and heading error from there too. So an update smooths the whole stride
-that it ends, and no variance grows without bound.
+Position is kept from the last footfall, and its horizontal and heading errors from there too, so an update smooths
+the whole stride that it ends. Height error counts from the start instead: as the accelerometer's bias is learned,
+the climb that it faked in earlier strides is taken back.
 """
 
 from math import sqrt
@@ -17,6 +18,7 @@ from footfall.vectors import Vector, added, composed, cross, rotated, scaled, un
 
 _ACCEL_NOISE = 0.045**2  # (m/s)^2 a second
 _SHOCK_NOISE = 0.01**2  # (m/s)^2 a second, for each (m/s^2)^2 of change between samples: impacts are aliased
+_HARD_SHOCK_NOISE = 1e-6
 _GYRO_NOISE = 0.0014**2  # rad^2 a second
 _MOVING_GYRO_NOISE = 0.004**2  # and more in a stride, from scale and cross-axis error
 _BIAS_WALK = 0.001**2  # (m/s^2)^2 a second
@@ -24,6 +26,8 @@ _FIRST_BIAS_VARIANCE = 0.5**2
 _FIRST_TILT_VARIANCE = 0.03**2
 _VERTICAL_DOUBT = 3.0**2  # a rolling foot sinks or rises by more than it slides
 _LARGEST_TILT_SIGMA = 0.5  # beyond this the small-angle model means nothing
+_DOUBTFUL_TILT_VARIANCE = 0.08**2
+_FLAT_VARIANCE = 0.12**2
 _MOST_CAUSES = const(6)
 
 _AXES = ([1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0])
@@ -53,11 +57,12 @@ class Filter:
         for axis in range(3):
             self.covariance.reset(VELOCITY + axis, 1e-4 + (0.1 * statistic_radps) ** 2)
             self.covariance.reset(ATTITUDE + axis, _FIRST_TILT_VARIANCE + (0.1 * statistic_radps) ** 2)
+        self.covariance.reset(POSITION + 2, 0.0)
         self.start_stride()
 
     def start_stride(self) -> None:
         self.position_m = [0.0, 0.0, 0.0]
-        for state in (POSITION, POSITION + 1, POSITION + 2, ATTITUDE + 2):
+        for state in (POSITION, POSITION + 1, ATTITUDE + 2):
             self.covariance.reset(state, 0.0)
 
     def disturb(self, disturbance: Disturbance) -> None:
@@ -89,11 +94,21 @@ class Filter:
         """How far a stance at this velocity lies from the estimate, in sigmas squared."""
         variance = sigma_mps * sigma_mps
         residual = added(velocity_mps, self.velocity_mps, -1.0)
-        return self.covariance.weigh_velocity(residual, [variance, variance, _VERTICAL_DOUBT * variance])
+        return self.covariance.weigh(VELOCITY, residual, [variance, variance, _VERTICAL_DOUBT * variance])
 
     def apply_stance(self) -> Vector:
         """Correct the estimate by the stance last weighed. Returns the twelve corrections."""
-        errors = self.covariance.apply_velocity()
+        return self._correct(self.covariance.apply())
+
+    def assume_flat(self, standing_up: Vector) -> None:
+        """After the gyro has clipped, that a resting foot is roughly flat says more about tilt than velocity can."""
+        if self.covariance.variance(ATTITUDE) + self.covariance.variance(ATTITUDE + 1) > _DOUBTFUL_TILT_VARIANCE:
+            x, y, z = rotated(self.strapdown.attitude(), standing_up)
+            if z > 0.5:
+                self.covariance.weigh(ATTITUDE, [y, -x, 0.0], [_FLAT_VARIANCE, _FLAT_VARIANCE, 1e6])
+                self._correct(self.covariance.apply())
+
+    def _correct(self, errors: Vector) -> Vector:
         self.position_m = added(self.position_m, errors[POSITION:VELOCITY])
         self.velocity_mps = added(self.velocity_mps, errors[VELOCITY:ATTITUDE])
         turn = [2.0] + errors[ATTITUDE:ACCEL_BIAS]
@@ -143,7 +158,8 @@ class Filter:
     def _add_noise(self, duration_s: float, velocity_mps: Vector, position_m: Vector, moving: bool) -> None:
         sums, covariance = self.strapdown.sums, self.covariance
         steady = _ACCEL_NOISE * duration_s
-        shock = _SHOCK_NOISE * sums[sd.SHOCK] * (16 * self.mps2_per_count) ** 2 * self.period_s
+        shock = sums[sd.SHOCK] * (16 * self.mps2_per_count) ** 2 * self.period_s
+        shock *= _SHOCK_NOISE + _HARD_SHOCK_NOISE * shock
         # Velocity lost in a heel strike has had little time to become position, so the shock's age matters.
         shock_age_s = 256 * sums[sd.SHOCK_SECOND_SUM] / (sums[sd.SHOCK] + 1) * self.period_s
         velocity_noise = steady + shock

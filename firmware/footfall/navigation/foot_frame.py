@@ -4,6 +4,7 @@ from footfall.navigation.movement import Movement
 from footfall.vectors import Vector, added, cross, dot, scaled, unit
 
 _MEMORY = 0.9  # of each earlier stride's evidence
+_SETTING_OFF_S = 0.1  # about half a full stride's lean
 _SENSOR_HEIGHT_M = 0.07  # above the sole
 
 
@@ -40,6 +41,8 @@ class FootFrame:
         self.up = unit(self._up_evidence)
         lean = added(stride.up_integral_s, up, -dot(stride.up_integral_s, up))
         weight /= max(dot(lean, lean) ** 0.5 / 0.3, 1.0)  # one long, odd movement must not outvote the walk
+        if not self.known:  # a first, short stride hardly leans, but most walks set off forward
+            self._forward_evidence = scaled(unit(stride.sensed_step_m), _SETTING_OFF_S)
         self._forward_evidence = added(scaled(self._forward_evidence, _MEMORY), lean, -weight)
         self.pitch_axis = unit(cross(self._forward_evidence, self.up))
         self.forward = cross(self.up, self.pitch_axis)

@@ -24,10 +24,11 @@ class Movement:
         self.duration_s = 0.0
         self.statistic_radps = 0.0
         self.step_m = [0.0, 0.0, 0.0]  # in the filter's level frame
-        self.ahead_m = 0.0  # the same along and across the foot
-        self.aside_m = 0.0
+        self.sensed_step_m = [0.0, 0.0, 0.0]  # the same in the sensor's frame, until the foot's is known
+        self.ahead_m = 0.0  # and along the foot
         self.turn_rad = 0.0
         self.clearance_m = 0.0
+        self.correction_m = 0.0  # how far the closing update moved the foot
         self.step_variance = 0.0  # m^2, both horizontal axes together
         self.turn_variance = 0.0
 

@@ -24,6 +24,8 @@ _BRIDGED_GAP_S = 0.06  # a longer gap can hide most of a foot's rotation
 _LONGEST_FLIGHT_S = 6.0  # with no stance for longer, drift outgrows any walk
 _FALSE_STANCE_SIGMAS2 = 50.0
 _FALSE_STANCE_MPS = 0.5
+_DIVERGED_SIGMAS2 = 400.0
+_DIVERGED_MPS = 4.0
 _DOUBT_STANCES_S = 1.5  # after this long without one, the estimate is more suspect than the stance
 _UPDATE_EVERY_S = 0.5  # while the foot stays at rest
 _SLID_M = 0.1  # a foot that has slid this far has moved, however smoothly
@@ -86,8 +88,11 @@ class Navigator:
             or AT_REST_RADPS < self._updated_statistic_radps > stance.statistic_radps
         )
 
-    def rest(self, stance: Candidate, sigma_mps: float) -> "Movement | None":
-        """Update at a stance. Returns what the foot did since the last one, or None if this is no stance after all."""
+    def rest(self, stance: Candidate, sigma_mps: float, certain: bool) -> "Movement | None":
+        """Update at a stance. Returns what the foot did since the last one, or None if this is no stance after all.
+
+        Unless it is `certain`, a stance is refused where the filter is sure that the foot is moving fast.
+        """
         self.advance(stance.sample + 1)
         movement = self.movement
         time_ms = self._timeline.time_ms(stance.sample)
@@ -100,7 +105,7 @@ class Navigator:
             movement = Movement()
         elif self._attitude_lost or flight_s > _LONGEST_FLIGHT_S:
             self._recover(stance, flight_s)
-        elif not self._update(stance, sigma_mps, flight_s):
+        elif not self._update(stance, sigma_mps, flight_s, certain):
             return None
         self.updated_sample, self.updated_ms = stance.sample, time_ms
         self._updated_statistic_radps = stance.statistic_radps
@@ -140,7 +145,7 @@ class Navigator:
         sums = filter_.strapdown.sums
         movement.peak_mps2 = max(movement.peak_mps2, 16 * sqrt(sums[sd.PEAK]) * filter_.mps2_per_count)
         if movement.start_sample >= 0:
-            movement.toe_up = max(movement.toe_up, sums[sd.TOE_UP] / (1 << 28))
+            movement.toe_up = max(movement.toe_up, (sums[sd.TOE_UP] - sums[sd.PITCH]) / (1 << 28))
             movement.toe_down = max(movement.toe_down, -sums[sd.TOE_DOWN] / (1 << 28))
             up_sum = list(sums[sd.ROTATION_SUM + 6 : sd.ROTATION_SUM + 9])
             movement.up_integral_s = added(movement.up_integral_s, up_sum, filter_.period_s / 16384)
@@ -156,7 +161,7 @@ class Navigator:
         for state in range(ATTITUDE + 3):
             self.filter.covariance.reset(state, 0.0)
 
-    def _update(self, stance: Candidate, sigma_mps: float, flight_s: float) -> bool:
+    def _update(self, stance: Candidate, sigma_mps: float, flight_s: float, certain: bool) -> bool:
         movement, filter_ = self.movement, self.filter
         self._predict()
         # A resting foot still rolls, and carries the sensor with it.
@@ -164,10 +169,14 @@ class Navigator:
         rolling_mps = rotated(filter_.strapdown.attitude(), cross(rate_radps, self._frame.lever_m))
         sigmas2 = filter_.weigh_stance(rolling_mps, sigma_mps)
         fast = dot(filter_.velocity_mps, filter_.velocity_mps) > _FALSE_STANCE_MPS**2
-        doubtful = stance.statistic_radps > AT_REST_RADPS and flight_s < _DOUBT_STANCES_S
-        if fast and doubtful and sigmas2 > _FALSE_STANCE_SIGMAS2:
+        if fast and not certain and flight_s < _DOUBT_STANCES_S and sigmas2 > _FALSE_STANCE_SIGMAS2:
             return False
+        if sigmas2 > _DIVERGED_SIGMAS2 and dot(filter_.velocity_mps, filter_.velocity_mps) > _DIVERGED_MPS**2:
+            self._recover(stance, flight_s)
+            return True
         errors = filter_.apply_stance()
+        if self._frame.known and stance.statistic_radps > AT_REST_RADPS:
+            filter_.assume_flat(self._frame.up)
         if dot(filter_.position_m, filter_.position_m) > _SLID_M**2:
             self.note_movement(self.updated_sample)
         if movement.start_sample < 0:
@@ -175,6 +184,7 @@ class Navigator:
                 filter_.start_stride()  # standing goes nowhere, so its drift is dropped
             return True
         movement.step_m = filter_.position_m
+        movement.correction_m = sqrt(dot(errors[:VELOCITY], errors[:VELOCITY]))
         movement.step_variance = filter_.covariance.variance(POSITION) + filter_.covariance.variance(POSITION + 1)
         movement.turn_variance = filter_.covariance.variance(ATTITUDE + 2)
         movement.smooth_clearance(sd.HEIGHT_EVERY * filter_.period_s, errors[POSITION + 2], errors[VELOCITY + 2])
@@ -203,8 +213,8 @@ class Navigator:
         size, step = sqrt(x * x + y * y), movement.step_m
         if size > 0.1:
             movement.ahead_m = (step[0] * x + step[1] * y) / size
-            movement.aside_m = (step[1] * x - step[0] * y) / size
         else:
             movement.ahead_m = movement.length_m
+            movement.sensed_step_m = rotated(inverse(attitude), step)
         self._footfall_attitude = attitude
         self.filter.start_stride()

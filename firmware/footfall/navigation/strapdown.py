@@ -54,7 +54,8 @@ SHOCK_SECOND_SUM = const(26)  # its running sum / 256, which tells when the shoc
 PEAK = const(27)  # squared acceleration, in counts / 16
 TOE_UP = const(28)  # the greatest sine of the foot's pitch, Q28
 TOE_DOWN = const(29)  # and the least
-HEIGHTS = const(30)  # the vertical position sum, every HEIGHT_EVERY samples
+PITCH = const(30)  # and the newest
+HEIGHTS = const(31)  # the vertical position sum, every HEIGHT_EVERY samples
 _SHOCK_LIMIT = const(1 << 20)
 
 
@@ -155,6 +156,7 @@ def _accumulate(sums: ptr32, state: ptr32, attitudes: ptr32, ring: ptr32, start:
             sums[TOE_UP] = pitch
         elif pitch < sums[TOE_DOWN]:
             sums[TOE_DOWN] = pitch
+        sums[PITCH] = pitch
         sums[HEIGHTS + (sums[COUNT] >> 3)] = sums[POSITION + 2]
         sums[COUNT] += 1
     return 0

@@ -13,7 +13,7 @@ from footfall.navigation.turns import TurnDetector
 from footfall.parameters import Parameters
 from footfall.vectors import dot, scaled
 
-_SURELY_SOMEWHERE_M = 0.5  # no tap or fidget moves a foot this far
+_SURELY_SOMEWHERE_M = 0.35  # no tap or fidget moves a foot this far
 _SURELY_NOWHERE_M = 0.15
 _UNSURE_STEP_M2 = 0.7**2  # clipping has left so little of a stride that the stride model does better
 _LONGEST_GUESS_S = 4.0  # beyond this, nothing says that the walk went on as before
@@ -91,13 +91,15 @@ class Strides:
             movement.flags,
         )
         self._events.append(stride)
-        self.spans.extend(activity, rest_ms)
+        self.spans.add_stride(activity, rest_ms)
         self.turns.add_stride(movement.start_ms, rest_ms, movement.turn_rad, x_mm, y_mm)
         return stride
 
     def _went_somewhere(self, movement: Movement) -> bool:
         displacement_m = sqrt(dot(movement.step_m, movement.step_m))
-        return displacement_m > _SURELY_SOMEWHERE_M or (displacement_m > _SURELY_NOWHERE_M and self.gate.travelling)
+        if self.gate.travelling:
+            return displacement_m > _SURELY_NOWHERE_M
+        return displacement_m > _SURELY_SOMEWHERE_M + 2 * movement.correction_m
 
     def _estimate(self, movement: Movement, elapsed_s: float) -> bool:
         """Step and heading: the walk went on at its last cadence, with strides as long as that cadence implies."""
@@ -116,7 +118,7 @@ class Strides:
 
 def _drop_drift(movement: Movement) -> None:
     """A foot that went nowhere keeps only what it surely shifted, so that marching on the spot stays on the spot."""
-    sure = movement.length_m**2 > 4 * movement.step_variance + 0.05**2
+    sure = movement.length_m**2 > 4 * movement.step_variance + 0.05**2 + movement.correction_m**2
     movement.step_m = [movement.step_m[0], movement.step_m[1], 0.0] if sure else [0.0, 0.0, 0.0]
     if not sure:
         movement.step_variance = min(movement.step_variance, 0.02**2)

@@ -19,18 +19,19 @@ _PAPER_EMISSION_PERCENT = np.array(
 )
 # The paper's levels are in a figure, so these are derived from its tables and its peak rates: push-off falls in the
 # first two, heel strike in the next three, stance in the eighth and ninth, and swing in the last but one.
-LEVEL_EDGES_RADPS = np.array([-7.0, -5.8, -4.6, -3.4, -2.2, -1.3, -0.6, 0.0, 0.6, 1.3, 2.2, 3.2, 4.2, 7.5])
+LEVEL_EDGES_RADPS = np.array([-7.0, -5.8, -4.8, -3.8, -2.9, -2.1, -1.4, -0.5, 0.6, 1.3, 2.2, 3.2, 4.2, 7.5])
 
-PROBABILITY_FLOOR = 0.002
+# A stumble breaks the order of the phases far more often than a phase shows another's rate.
+TRANSITION_FLOOR, EMISSION_FLOOR = 0.02, 0.0005
 
 
-def floored(table: np.ndarray, floor: float = PROBABILITY_FLOOR) -> np.ndarray:
+def floored(table: np.ndarray, floor: float) -> np.ndarray:
     """Rows that sum to one, with nothing impossible."""
     table = np.maximum(table / table.sum(axis=1, keepdims=True), floor)
     return np.asarray(table / table.sum(axis=1, keepdims=True))
 
 
-PAPER_EMISSION = floored(_PAPER_EMISSION_PERCENT)
+PAPER_EMISSION = floored(_PAPER_EMISSION_PERCENT, EMISSION_FLOOR)
 
 
 def expected_counts(
