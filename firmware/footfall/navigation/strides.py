@@ -11,11 +11,13 @@ from footfall.navigation.movement import Movement
 from footfall.navigation.path import Path
 from footfall.navigation.turns import TurnDetector
 from footfall.parameters import Parameters
-from footfall.vectors import dot, scaled
+from footfall.vectors import scaled
 
 _SURELY_SOMEWHERE_M = 0.35  # no tap or fidget moves a foot this far
 _SURELY_NOWHERE_M = 0.15
-_UNSURE_STEP_M2 = 0.7**2  # clipping has left so little of a stride that the stride model does better
+_UNSURE_STEP_M2 = 0.7**2
+_LONGEST_STRIDE_M = 8.0  # a sprinter's is 5 m, and a missed stance joins two
+_TALLEST_STRIDE_M = 1.0
 _LONGEST_GUESS_S = 4.0  # beyond this, nothing says that the walk went on as before
 _LONGEST_CYCLE_S = 2.0
 _WALKING_CYCLE_S = 0.95
@@ -52,7 +54,7 @@ class Strides:
     def add(self, movement: Movement, rest_ms: int, swing_ms: "tuple[int, int]", bias_variance: float) -> Stride:
         self.rest_until(movement.start_ms)
         elapsed_s = (rest_ms - self._rest_ms) / 1000
-        if movement.flags & ESTIMATED or movement.step_variance > _UNSURE_STEP_M2:
+        if movement.flags & ESTIMATED or _is_implausible(movement):
             went_somewhere = self._estimate(movement, elapsed_s)
             activity = self._activity if went_somewhere else OTHER
         else:
@@ -96,7 +98,8 @@ class Strides:
         return stride
 
     def _went_somewhere(self, movement: Movement) -> bool:
-        displacement_m = sqrt(dot(movement.step_m, movement.step_m))
+        sure_rise_m = max(abs(movement.step_m[2]) - movement.correction_m, 0.0)  # a stamp's shock fakes a rise
+        displacement_m = sqrt(movement.length_m**2 + sure_rise_m**2)
         if self.gate.travelling:
             return displacement_m > _SURELY_NOWHERE_M
         return displacement_m > _SURELY_SOMEWHERE_M + 2 * movement.correction_m
@@ -114,6 +117,16 @@ class Strides:
         movement.step_m = [length_m * cos(direction_rad), length_m * sin(direction_rad), 0.0]
         movement.step_variance = (0.3 * length_m) ** 2
         return True
+
+
+def _is_implausible(movement: Movement) -> bool:
+    """Whether clipping, or a stance that was none, has left so little of a stride that the stride model does better."""
+    rise_m = abs(movement.step_m[2])
+    return (
+        movement.step_variance > _UNSURE_STEP_M2
+        or movement.length_m > _LONGEST_STRIDE_M
+        or min(rise_m, movement.correction_m) > _TALLEST_STRIDE_M  # a well-tracked jump down may be taller
+    )
 
 
 def _drop_drift(movement: Movement) -> None:

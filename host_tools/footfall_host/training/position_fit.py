@@ -70,13 +70,12 @@ class PositionFit:
         return {name: table}
 
     def roll_lever(self, parameters: Parameters) -> Parameters:
-        """Height creeps in proportion to the lever's error, so two replays of walks that end level give it."""
+        """The lever at which walks that end level do so on average. Creep is linear in it, so two replays will do."""
         slopes = []
         for lever_m in (0.0, _TRIAL_LEVER_M):
             tracks = self.strides(parameters | {"roll_lever_m": array("f", [lever_m])})
-            slopes.append(self._by_set([s["z_m"][-1] / s["length_m"].sum() for s in tracks], np.median))
-        per_metre = (slopes[1] - slopes[0]) / _TRIAL_LEVER_M
-        lever_m = -(per_metre @ slopes[0]) / (per_metre @ per_metre + 1e-12)
+            slopes.append(self._by_set([s["z_m"][-1] / s["length_m"].sum() for s in tracks], np.median).mean())
+        lever_m = _TRIAL_LEVER_M * slopes[0] / (slopes[0] - slopes[1] + 1e-12)
         return {"roll_lever_m": array("f", [np.clip(lever_m, -_LONGEST_LEVER_M, _LONGEST_LEVER_M)])}
 
     def _by_set(self, values: Sequence[float] | np.ndarray, middle: Callable[[list[float]], float]) -> np.ndarray:
