@@ -21,7 +21,7 @@ _CONTAMINATION = 0.05
 def threshold_turns(movements: np.ndarray) -> np.ndarray:
     """Every movement that yaws past a threshold is a turn of its own."""
     turning = np.flatnonzero(abs(movements["turn_deg"]) > degrees(SMALLEST_TURN_RAD))
-    return turns_over(movements, [(index, index + 1) for index in turning])
+    return turns_over(movements, [(index, index + 1) for index in turning.tolist()])
 
 
 def merged_threshold_turns(movements: np.ndarray) -> np.ndarray:
@@ -62,9 +62,9 @@ def runs_of(sides: np.ndarray) -> list[tuple[int, int]]:
 def turns_over(movements: np.ndarray, slices: Iterable[tuple[int, int]]) -> np.ndarray:
     """A turn for each slice of movements. As on the board, turning round on arrival is none."""
     places, turns = places_m(movements), []
-    still_to_walk_m = np.append(abs(np.diff(places))[::-1].cumsum()[::-1], 0)
     for first, end in slices:
-        if max(still_to_walk_m[end], still_to_walk_m[first + 1] / 2) >= WALKED_ON_MM / 1000:
+        left_at = places[first + 1 if end == len(movements) else end]
+        if abs(places[end:] - left_at).max() >= WALKED_ON_MM / 1000:
             part = movements[first:end]
             middles = (places[first:end] + places[first + 1 : end + 1]) / 2
             corner = np.average(middles, weights=abs(part["turn_deg"]) + 1e-9)

@@ -30,12 +30,8 @@ class TurnMatch:
     angle_errors_deg: list[float]
 
 
-def turn_truth_kind(truth: Truth) -> str | None:
-    if truth.u_turn:
-        return "U-turns"
-    if truth.turns is not None:
-        return "listed turns"
-    return "corners" if truth.footfalls is not None and truth.footfalls_complete else None
+def has_turn_truth(truth: Truth) -> bool:
+    return bool(truth.u_turn) or truth.turns is not None or (truth.footfalls is not None and truth.footfalls_complete)
 
 
 def true_turns(truth: Truth) -> list[TrueTurn]:
