@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from footfall.parameters import Parameters
 
 RATE_HZ = MPU_SCALE.rate_hz
+SHUFFLE_MM = 250
 EDGE_S = 1.0  # the first and last half-steps of a trial are labelled unevenly
 
 
@@ -57,11 +58,16 @@ def _labelled_with(
 
 
 def labelled_by_tracker(recording: Recording, parameters: "Parameters | None" = None) -> LabelledWalk:
-    """Model labels: the strides that the tracker finds with the gyro's help."""
+    """Model labels: the strides that the tracker finds with the gyro's help.
+
+    A shuffle may or may not be a step, so it is neither taught nor judged.
+    """
     from footfall_sim.replay import replay
 
     strides = [event for event in replay(recording, parameters) if isinstance(event, Stride) and event.locomotion]
-    return _labelled_with(recording, [(stride.toe_off_ms / 1000, stride.heel_strike_ms / 1000) for stride in strides])
+    swings_s = [(stride.toe_off_ms / 1000, stride.heel_strike_ms / 1000) for stride in strides]
+    shuffles_s = [(s.toe_off_ms / 1000, s.t_ms / 1000 + 0.2) for s in strides if s.length_mm < SHUFFLE_MM]
+    return _labelled_with(recording, swings_s, shuffles_s)
 
 
 def walk_from_truth(
