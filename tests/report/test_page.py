@@ -60,6 +60,14 @@ def test_the_three_views_show_the_path_by_activity_with_its_marks(report):
     assert points(report.trace("side", "Stairs up")) == [(12, 0), (13.5, 0.35), (15, 0.7), (16.5, 1.05), (18, 1.4)]
 
 
+def test_a_turn_is_labelled_only_where_there_is_room(report):
+    labels = """turnTrace({
+      track: {x_m: [0, 20], y_m: [0, 0]}, waypoints: [], falls: [],
+      turns: [5, 5.5, 12].map((x_m) => ({x_m, y_m: 0, start_s: 0, angle_deg: -90})),
+    }).text"""
+    assert [label.strip() for label in report.page.evaluate(labels)] == ["", "", "90° right"]
+
+
 def test_the_plan_is_true_to_scale(report):
     start, end = (report.page.locator(f"#plan .textpoint >> text={name}").bounding_box() for name in ("Start", "End"))
     size = report.page.locator("#plan .nsewdrag").bounding_box()

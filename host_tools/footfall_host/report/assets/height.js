@@ -108,7 +108,7 @@ function spaceBox(track) {
 function spaceScene(ranges, stretch, widthOverHeight) {
   const [across, along, up] = [span(ranges.x), span(ranges.y), span(ranges.z) * stretch];
   const seenWidth = 0.88 * across + 0.47 * along;
-  const seenHeight = 0.2 * across + 0.37 * along + 0.9 * up;
+  const seenHeight = 0.25 * across + 0.5 * along + 0.9 * up;
   const scale = Math.min(widthOverHeight / seenWidth, 1.24 / seenHeight);
   const aspectratio = { x: across * scale, y: along * scale, z: up * scale };
   const spaceAxis = (name) => {

@@ -50,10 +50,21 @@ function markTrace(name, marks, columns, { marker, text, hover, position = "top 
 
 const turnSize = (turn) => `${Math.abs(turn.angle_deg).toFixed(0)}° ${turn.angle_deg > 0 ? "left" : "right"}`;
 
-function turnTrace(turns) {
+function turnTrace({ turns, track, waypoints, falls }) {
   const marks = turns.map((turn) => ({ ...turn, t_s: turn.start_s }));
   const middle = (name) => extent(turns.map((turn) => turn[name])).reduce((low, high) => (low + high) / 2);
   const [x_m, y_m] = [middle("x_m"), middle("y_m")];
+  // Where marks crowd together, as in a stairwell, their labels would overprint.
+  const room_m = Math.max(span(extent(track.x_m)), span(extent(track.y_m))) / 9;
+  const others = [
+    ...marks,
+    ...waypoints,
+    ...falls,
+    { x_m: 0, y_m: 0 },
+    { x_m: track.x_m.at(-1), y_m: track.y_m.at(-1) },
+  ];
+  const crowds = (turn, other) => other !== turn && Math.hypot(other.x_m - turn.x_m, other.y_m - turn.y_m) < room_m;
+  const label = (turn) => (others.some((other) => crowds(turn, other)) ? "" : `\u00a0 ${turnSize(turn)} \u00a0`);
   return markTrace("Turns", marks, PLAN_COLUMNS, {
     marker: {
       symbol: "circle-open",
@@ -61,7 +72,7 @@ function turnTrace(turns) {
       color: THEME.muted,
       line: { width: 1.2 },
     },
-    text: turns.length <= MOST_LABELS / 2 && !isNarrow() ? (turn) => `\u00a0 ${turnSize(turn)} \u00a0` : undefined,
+    text: turns.length <= MOST_LABELS / 2 && !isNarrow() ? label : undefined,
     hover: (turn) => `Turn of ${turnSize(turn)}`,
     position: turns.map((turn) => `${turn.y_m < y_m ? "bottom" : "top"} ${turn.x_m < x_m ? "left" : "right"}`),
     colour: THEME.muted,
@@ -94,7 +105,8 @@ function endTraces(track, columns, endName, labelled = true) {
   const last = track.t_s.length - 1;
   const ring = { size: labelled ? 13 : 9, color: "white", line: { color: THEME.ink, width: 2.5 } };
   const block = { symbol: "square", size: labelled ? 11 : 8, color: THEME.ink, line: { color: "white", width: 1 } };
-  const endIsAbove = track[columns.y][last] >= 0;
+  // The end's label keeps clear of the last stride. The start's takes the other side, in case the walk is a loop.
+  const endIsAbove = last === 0 || track[columns.y][last] - track[columns.y][last - 1] > -track.length_m[last] / 3;
   const traces = [end("Start", 0, ring, endIsAbove ? "bottom center" : "top center")];
   if (last > 0) traces.push(end(endName, last, block, endIsAbove ? "top center" : "bottom center"));
   return traces;
@@ -105,7 +117,7 @@ function planTraces(walk, hidden, endName = "End") {
   const traces = [
     uncertaintyTrace(walk.track),
     ...pathTraces(walk.track, PLAN_COLUMNS, { width: 2.2, size: walk.track.t_s.length > 150 ? 6 : 8 }),
-    turnTrace(walk.turns),
+    turnTrace(walk),
     ...eventTraces(walk, PLAN_COLUMNS),
     ...endTraces(walk.track, PLAN_COLUMNS, endName),
   ];
