@@ -47,6 +47,7 @@ class SimulatedBoard:
             ),
             "sys": SimpleNamespace(
                 platform="rp2",
+                modules={},
                 implementation=SimpleNamespace(_mpy=0x1306),
                 stdin=self.usb,
                 stdout=self.usb,

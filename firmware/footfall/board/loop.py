@@ -26,7 +26,6 @@ if TYPE_CHECKING:
 
 POLL_MS = const(75)  # the smallest FIFO holds 210 ms
 _QUICK_MS = const(12)  # work this short needs no drain between it and an erase
-_TIDY_EVERY_BYTES = const(8192)  # while building, so that what lasts is packed together
 _STATUS_EVERY_MS = const(2000)
 _GIVE_UP_ON_SENSOR_MS = const(30_000)  # by then the foot could be anywhere, or the sensor another one
 # Until then Ctrl-C interrupts at once, so that mpremote gets in even if the loop hangs soon after every start.
@@ -77,8 +76,6 @@ class Loop:
             self._sleep()
 
     def _run_walk(self, sensor: driver.Driver) -> None:
-        gc.collect()  # the last walk's tracker goes before the next is built
-        gc.threshold(_TIDY_EVERY_BYTES)
         walk = Walk(self._setup, sensor.scale, self._links)
         if self._restarted:
             self._restarted = False
@@ -86,7 +83,6 @@ class Loop:
         if self._setup.settings["ble"] and not self._links.ble:
             walk.notice(notices.NO_BLE)
         gc.collect()
-        gc.threshold(-1)
         self._watchdog.feed()
         try:
             stream = SampleStream(sensor, self._open_bus)

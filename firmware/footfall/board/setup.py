@@ -1,9 +1,10 @@
 """What the board reads from flash at power-up. A corrupt file never stops it: defaults stand in, and it says so."""
 
+import gc
 import os
-import struct
 import sys
 
+import footfall
 from footfall import parameters
 from footfall.board import notices, stored
 from footfall.configuration import UNCALIBRATED, Options, SensorScale
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
+_COLLECT_EVERY_BYTES = 8192
 _ESP32_WIRING = {"sda": 21, "scl": 22, "led": 2}
 _ESP32_S3_WIRING = {"sda": 8, "scl": 9, "led": 48, "led_ws2812": True}
 
@@ -28,33 +30,35 @@ class Setup:
         self.parameters_crc = 0  # of the user's parameter file, or 0 for the defaults
 
     def new_tracker(self, scale: SensorScale) -> Tracker:
-        """The parameters are read afresh each time, so that those the tracker does not keep leave the heap."""
+        """Collects garbage as it goes, so that what lasts is packed together and the large buffers find room."""
+        gc.collect()
+        gc.threshold(_COLLECT_EVERY_BYTES)
+        tracker = self._build_tracker(scale)
+        _forget_parameter_checks()
+        gc.threshold(-1)
+        return tracker
+
+    def _build_tracker(self, scale: SensorScale) -> Tracker:
+        """The parameters are read afresh each time, so that only those the tracker keeps stay in the heap."""
         settings = self.settings
         options = Options(settings["level_floors"], settings["corridors"], settings["count_steps"])
         tracker = None
-        tables = self._load(stored.PARAMETERS_PATH, self._decode_parameters, notices.BAD_PARAMETERS)
-        if tables:
+        if _exists(stored.PARAMETERS_PATH):
             try:
+                tables = parameters.load(stored.PARAMETERS_PATH, options.count_steps)
                 tracker = Tracker(tables, scale, options, self.calibration)
-            except Exception as error:  # a sound file that this tracker, or this heap, cannot use
+                self.parameters_crc = parameters.checksum(stored.PARAMETERS_PATH)
+            except Exception as error:  # corrupt, or sound but of no use to this tracker
                 self._refuse(stored.PARAMETERS_PATH, notices.BAD_PARAMETERS, error)
-            del tables
         if tracker is None:
             self.parameters_crc = 0
-            tracker = Tracker(parameters.load(), scale, options, self.calibration)
+            tracker = Tracker(parameters.load(with_steps=options.count_steps), scale, options, self.calibration)
         if settings["clip_limits"]:
             tracker.set_limits(*settings["clip_limits"])
         return tracker
 
-    def _decode_parameters(self, data: bytes) -> dict:
-        tables = parameters.decode(data)
-        self.parameters_crc = struct.unpack("<I", data[-4:])[0]
-        return tables
-
     def _load(self, path: str, decode: "Callable[[bytes], Any]", notice: int) -> "Any":
-        try:
-            os.stat(path)
-        except OSError:
+        if not _exists(path):
             return None
         try:
             with open(path, "rb") as file:
@@ -67,6 +71,20 @@ class Setup:
         print("footfall: using defaults in place of", path, "-", error)
         if notice not in self.bad_files:
             self.bad_files.append(notice)
+
+
+def _exists(path: str) -> bool:
+    try:
+        os.stat(path)
+    except OSError:
+        return False
+    return True
+
+
+def _forget_parameter_checks() -> None:
+    """They have done their work, and hold heap that a walk may need."""
+    if sys.modules.pop("footfall.parameter_checks", None):
+        del footfall.parameter_checks  # type: ignore[attr-defined]
 
 
 def _guess() -> dict:

@@ -62,8 +62,8 @@ def _compile_package(architecture: str, mpy_version: tuple[int, int]) -> dict[st
 
 
 def _compile(source: Path, path: str, output: Path, architecture: str, mpy_version: tuple[int, int]) -> bytes:
-    # Naming the source by its path on the board makes the output the same on every computer.
-    arguments = [f"-march={architecture}", "-s", path.lstrip("/"), "-o", str(output), str(source)]
+    # Line numbers and source paths would take 4 kB of the board's heap. A traceback still names module and function.
+    arguments = [f"-march={architecture}", "-O3", "-s", source.stem, "-o", str(output), str(source)]
     process = _start_mpy_cross(arguments, mpy_version)
     complaint = process.communicate()[0].strip()
     if process.returncode:
