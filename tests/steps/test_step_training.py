@@ -94,7 +94,7 @@ def test_the_board_runs_the_network_that_is_trained(stranger):
 
 @pytest.mark.parametrize("method", ["cnn", "mlp", "peaks", "zero-crossings"])
 def test_each_baseline_learns_a_plain_walk(method, stranger):
-    training = [walk_from_truth(walk.recording, {"swings": swings_of(walk)}) for walk in map(stroll, (1, 2))]
+    training = [walk_from_truth(walk.recording, {"swings": swings_of(walk)}) for walk in map(stroll, range(8))]
     (row,) = compare_step_methods({"stranger": [stranger]}, training, [method], iterations=300, synthetic_people=1)
     assert (row.method, row.data, row.steps) == (method, "stranger", len(stranger.swings_s))
     assert row.right_pct > 70
