@@ -19,6 +19,7 @@ _FIXED_TABLES = {
     "stride_model": (2, float, -100.0, 100.0),
     "gate_weights": (FEATURE_COUNT + 1, float, -1e6, 1e6),
 }
+_SHORT_TABLES = ("svm_vectors", "svm_weights")
 
 
 def _svm_tables(parameters: Parameters, prefix: str, features: int, labels: int) -> dict:
@@ -42,7 +43,8 @@ def first_fault(parameters: Parameters) -> str:
     expected.update(_svm_tables(parameters, "activity_svm", STRIDE_FEATURE_COUNT, 9))
     for name, (length, kind, lowest, highest) in expected.items():
         table = parameters[name]
-        if len(table) != length or len(bytes(table)) != 4 * length:
+        value_bytes = 2 if name[-11:] in _SHORT_TABLES else 4
+        if len(table) != length or len(bytes(table)) != value_bytes * length:
             return "its table %s has the wrong size" % name
         for value in table:
             if not (isinstance(value, kind) and lowest <= value <= highest):

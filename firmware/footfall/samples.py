@@ -32,7 +32,7 @@ def _store(ring: ptr32, clipped: ptr8, table: ptr32, frames: ptr16, first_frame:
         source = 6 * (first_frame + frame)
         channels_clipped = 0
         for channel in range(6):
-            raw = (frames[source + channel] ^ 0x8000) - 0x8000  # ptr16 loads are unsigned
+            raw = ((frames[source + channel] + 0x8000) & 0xFFFF) - 0x8000  # ptr16 loads are unsigned
             if raw <= table[_LOW + channel] or raw >= table[_HIGH + channel]:
                 channels_clipped |= 1 << channel
             ring[6 * slot + channel] = ((raw - table[_OFFSET + channel]) * table[_GAIN + channel] + 8192) >> 14

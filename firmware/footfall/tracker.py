@@ -72,6 +72,7 @@ class Tracker:
             from footfall.gait.steps import StepCounter
 
             self.step_counter = StepCounter(parameters, scale)
+        self.navigated = 0  # samples that the navigation half has seen
         self._processed = 0  # samples that the gait half has seen
         self._last_frame = array("h", bytes(12))
         self._steps_reported = 0
@@ -171,7 +172,7 @@ class Tracker:
         self._processed = start + count
 
     def _navigate(self, end: int, finishing: bool = False) -> None:
-        navigator = self.navigator
+        navigator, self.navigated = self.navigator, end
         while True:
             candidate = self.shoe.next_candidate(end)
             if self.shoe.moved_at >= 0:
@@ -187,7 +188,7 @@ class Tracker:
 
     def _rest(self, stance: Candidate, sigma_mps: float) -> None:
         navigator = self.navigator
-        movement = navigator.rest(stance, sigma_mps, self.detector.is_certain(stance))
+        movement = navigator.rest(stance, sigma_mps, self.detector.is_certain(stance, navigator.updated_sample))
         if movement is None:
             return
         self.shoe.forget_movement()

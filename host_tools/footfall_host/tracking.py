@@ -34,7 +34,7 @@ def track_recording(
         with _signal_file(scratch / "signals.npy") as write:
             replay = replay_class(recording, parameters, options, SignalProbe(write))
             write_tables(scratch, map(review.watch, close_loop(replay) if closed_loop else replay))
-        review.clip_levels = replay.ranges.levels
+        review.clip_levels, review.clipping_refuted_s = replay.ranges.levels, replay.ranges.refuted_s
         extra = {"assumptions": list(recording.assumptions)}
         return write_summary(scratch, review, replay.tracker.time_ms / 1000, recording.warnings, extra)
 

@@ -1,6 +1,5 @@
 """Watches a walk's events go by, totals them, and says in sentences why the track may be poor."""
 
-from collections import Counter
 from math import degrees, inf
 from typing import Any
 
@@ -9,6 +8,7 @@ from footfall.configuration import GRAVITY_MPS2
 from footfall.events import Notice, Span, Stride
 from footfall_host.logs.notices import board_warnings
 
+_FLAGS = (events.ACCEL_CLIPPED, events.GYRO_CLIPPED, events.ESTIMATED, events.NEVER_STILL)
 _FEW_CLIPPED = 0.05  # of the strides; an odd hard landing is no reason to change a range
 
 
@@ -20,7 +20,8 @@ class WalkReview:
         self.end_ms = 0
         self.steps_counted: int | None = None
         self.clip_levels = [inf, inf]  # m/s^2 and rad/s, where known
-        self._flagged: Counter[int] = Counter()
+        self.clipping_refuted_s = [-inf, -inf]  # strides marked as clipped until then were not
+        self._flagged_ms: dict[int, list[int]] = {flag: [] for flag in _FLAGS}
         self._restless_ms = 0
         self._notices: list[Notice] = []
 
@@ -30,7 +31,9 @@ class WalkReview:
             self.distance_mm += event.length_mm
             self.end_mm = list(event[1:4])
             self.end_ms = max(self.end_ms, event.t_ms)
-            self._flagged.update(flag for flag in (1, 2, 4, 8, 16) if event.flags & flag and event.locomotion)
+            for flag in _FLAGS:
+                if event.flags & flag and event.locomotion:
+                    self._flagged_ms[flag].append(event.toe_off_ms)
         elif isinstance(event, Span):
             self.end_ms = max(self.end_ms, event.end_ms)
             self._restless_ms += (event.end_ms - event.start_ms) * (event.activity == events.OTHER)
@@ -53,7 +56,7 @@ class WalkReview:
                 f"No stances were found for {self._restless_ms / 1000:.0f} s of {self.end_ms / 1000:.0f} s, "
                 f"and the position was held meanwhile. {advice}"
             ]
-        if self._flagged[events.NEVER_STILL] > max(4, self.strides / 2):
+        if len(self._flagged_ms[events.NEVER_STILL]) > max(4, self.strides / 2):
             return [f"No true stances were found: the sensor kept moving in each, so strides come out short. {advice}"]
         if not self.strides:
             return ["No strides were found: the sensor went nowhere. Check that it was on the foot during a walk."]
@@ -62,11 +65,11 @@ class WalkReview:
     def _about_clipping(self) -> list[str]:
         accel_g, gyro_dps = self.clip_levels[0] / GRAVITY_MPS2, degrees(self.clip_levels[1])
         sentences = []
-        for flag, sensor, level, widest, unit in (
-            (events.ACCEL_CLIPPED, "accelerometer", accel_g, 16, "g"),
-            (events.GYRO_CLIPPED, "gyro", gyro_dps, 2000, "deg/s"),
+        for index, flag, sensor, level, widest, unit in (
+            (0, events.ACCEL_CLIPPED, "accelerometer", accel_g, 16, "g"),
+            (1, events.GYRO_CLIPPED, "gyro", gyro_dps, 2000, "deg/s"),
         ):
-            count = self._flagged[flag]
+            count = sum(t_ms > 1000 * (self.clipping_refuted_s[index] + 1) for t_ms in self._flagged_ms[flag])
             if count > _FEW_CLIPPED * self.strides:
                 narrow = level < 0.9 * widest
                 advice = f"Set its range to ±{widest} {unit}." if narrow else "Pad the mount, or land more softly."
@@ -88,7 +91,7 @@ class WalkReview:
                 f"{sum(gap.value for gap in gaps) / 1000:.2f} s of samples were lost, first at "
                 f"{gaps[0].t_ms / 1000:.1f} s, and the uncertainty was widened. Check the link to the sensor."
             )
-        if count := self._flagged[events.ESTIMATED]:
+        if count := len(self._flagged_ms[events.ESTIMATED]):
             sentences.append(f"Inertial tracking lost {count} of {self.strides} strides; the stride model filled in.")
         for notice in self._of(events.FALL):
             sentences.append(f"A possible fall at {notice.t_ms / 1000:.1f} s: an impact, then a foot lying still.")

@@ -7,7 +7,7 @@ import numpy as np
 
 from footfall.configuration import MPU_SCALE
 from footfall.samples import RING_MASK
-from footfall.tracker import LAG_SAMPLES, Tracker
+from footfall.tracker import Tracker
 
 SIGNALS = np.dtype(
     [
@@ -50,8 +50,7 @@ class SignalProbe:
             self._attached = True
             self._updates += [tracker.navigator.updated_sample] * tracker.navigator.started
             tap(tracker.navigator, "rest", lambda done, stance, *_: self._updates.extend([stance.sample] * bool(done)))
-        end = tracker.samples.head - tracker.samples.head % 20 - LAG_SAMPLES
-        samples = np.arange(self._next, end - SIGNAL_EVERY + 1, SIGNAL_EVERY)
+        samples = np.arange(self._next, tracker.navigated - SIGNAL_EVERY + 1, SIGNAL_EVERY)
         if not len(samples):
             return
         self._next = int(samples[-1]) + SIGNAL_EVERY

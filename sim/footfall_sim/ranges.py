@@ -12,7 +12,7 @@ RAIL_COUNT = 32767
 _UNITS = (MPU_SCALE.accel_mps2_per_count, MPU_SCALE.gyro_radps_per_count)
 _USUAL_RANGES = (GRAVITY_MPS2 * np.array([2, 4, 8, 16]), np.radians([250, 500, 1000, 2000]))
 
-_NEAR = 0.98  # a calibrated channel wanders this far below the level while it is clipped
+_NEAR = 0.975  # a calibrated channel wanders this far below the level while it is clipped
 _REFUTED = 1.06
 _FLAT, _SHOULDER = 0.005, 0.035  # no smooth peak is this flat for three samples and then this steep
 _REPEATS = 3
@@ -47,19 +47,20 @@ class _Sensor:
             self.peak_repeats += 1
         if size > _REFUTED * self.level:
             return np.inf
-        if size > _NEAR * self.level:
+        if self.level < np.inf:
             return self.level
         if np.ptp(recent[-3:]) < _FLAT * size and recent[-4] < (1 - _SHOULDER) * size:
             return size
         # Near a usual range, a shoulder rounded by the chip's filter will do, or the same lone peak again and again.
         usual = np.any((size > 0.975 * self.usual_ranges) & (size < 1.12 * self.usual_ranges))
-        rounded = np.ptp(recent[-4:]) < _FLAT * size and recent[0] < (1 - _SHOULDER) * size
-        return size if usual and (rounded or self.peak_repeats >= _REPEATS) else self.level
+        rounded = np.ptp(recent[-4:]) < _FLAT * size / 2 and recent[0] < (1 - _SHOULDER) * size
+        return size if usual and (rounded or self.peak_repeats >= _REPEATS) else np.inf
 
 
 class RangeFinder:
     def __init__(self) -> None:
         self.levels = [np.inf, np.inf]  # the accelerometer's in m/s^2 and the gyro's in rad/s, as last applied
+        self.refuted_s = [0.0, 0.0]  # when a level last proved to be only a flat peak
         self._sensors = [_Sensor(ranges) for ranges in _USUAL_RANGES]
         self._tail = np.zeros((_MEMORY, 7))
         self._changes: deque[tuple[float, int, float]] = deque()
@@ -82,7 +83,9 @@ class RangeFinder:
         """Apply what had been found by this time. True if the limits changed."""
         changed = False
         while self._changes and self._changes[0][0] <= t_s:
-            _, index, self.levels[index] = self._changes.popleft()
+            found_s, index, self.levels[index] = self._changes.popleft()
+            if self.levels[index] == np.inf:
+                self.refuted_s[index] = found_s
             changed = True
         return changed
 

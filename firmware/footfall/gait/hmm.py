@@ -66,7 +66,11 @@ class Hmm:
     """It starts in stance."""
 
     def __init__(self, transition: array, emission: array) -> None:
-        probabilities = [max(p, 1 / _ONE) for table in (transition, emission) for p in table]
+        probabilities = []
+        for table, width in ((transition, 4), (emission, LEVELS)):
+            for start in range(0, len(table), width):
+                row = table[start : start + width]
+                probabilities += [max(p / max(sum(row), 1.0), 1 / _ONE) for p in row]
         costs = [round(-256 * log(p)) for p in probabilities]
         self._model = array("i", [round(p * _ONE) for p in probabilities] + costs)
         self._state = array("i", [0, 0, 0, _ONE] + [0x10000, 0x10000, 0x10000, 0] + [0xFFFFFFF] * 4 + [0] * 12)

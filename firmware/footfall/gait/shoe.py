@@ -1,7 +1,8 @@
 """The SHOE statistic, and the moments at which it is stillest.
 
-T = sqrt(mean(|a - g u|^2 / 2.5^2 + |w|^2)) over 50 ms, in rad/s, where u is the direction of the mean acceleration.
-The kernels hold the window's sum of squares, with readings in counts / 8: it resolves 0.004 rad/s, and fits 30 bits.
+T = sqrt(mean(|a - g u|^2 / 2^2 + |w|^2)) over 50 ms, in rad/s, where u is the direction of the mean acceleration.
+The kernels hold the window's sum of squares, with readings in counts / 8: it resolves 0.004 rad/s, and saturates at
+about 40 rad/s.
 """
 
 from array import array
@@ -21,7 +22,7 @@ WIDE_SAMPLES = const(70)  # more than half a running stride, less than a whole o
 # A sample that is the stillest within 0.1 s either way. `lowest` and `highest` span WIDE_SAMPLES either way.
 Candidate = namedtuple("Candidate", ("sample", "statistic_radps", "lowest_radps", "highest_radps", "rest_sample"))
 
-_ACCEL_MPS2_PER_RADPS = 2.5
+_ACCEL_MPS2_PER_RADPS = 2.0
 _WINDOW = const(10)
 _NARROW_SAMPLES = const(20)
 _REST_SAMPLES = const(40)

@@ -60,12 +60,17 @@ class StanceDetector:
                 return 0.0
         return sqrt(sigma * sigma + min(_SPEED_MPS_PER_RADPS * statistic, _FASTEST_MPS) ** 2)
 
-    def is_certain(self, stance: Candidate) -> bool:
-        """Whether the filter must believe it: the foot is at rest, or SHOE and the HMM both say stance."""
+    def is_certain(self, stance: Candidate, moved_at: int) -> bool:
+        """Whether the filter must believe it: the foot is at rest, or this stance follows a swing.
+
+        A slow, smooth movement, as on a ladder or in a crawl, is quiet too, and only its speed gives it away.
+        """
         if stance.statistic_radps < AT_REST_RADPS:
             return True
         stillest = stance.statistic_radps <= stance.lowest_radps
-        return self._kind in ("full", "hmm") and stillest and self._phases.phase_at(stance.sample) == STANCE
+        if self._kind not in ("full", "hmm") or not stillest or self._phases.phase_at(stance.sample) != STANCE:
+            return False
+        return self._phases.swing_between(moved_at, stance.sample) is not None
 
     def _guaranteed(self, candidate: Candidate) -> bool:
         return (

@@ -15,12 +15,12 @@ FEATURE_LIMIT = const(2047)
 
 
 @micropython.viper
-def _evaluate_kernels(kernels: ptr32, vectors: ptr32, point: ptr32, vector_count: int, feature_count: int) -> int:
+def _evaluate_kernels(kernels: ptr32, vectors: ptr16, point: ptr32, vector_count: int, feature_count: int) -> int:
     at = 0
     for vector in range(vector_count):
         distance = 0  # squared, Q16
         for feature in range(feature_count):
-            step = vectors[at] - point[feature]
+            step = ((vectors[at] + 0x8000) & 0xFFFF) - 0x8000 - point[feature]  # ptr16 loads are unsigned
             distance += step * step
             at += 1
         kernels[vector] = 0
@@ -36,7 +36,7 @@ def _evaluate_kernels(kernels: ptr32, vectors: ptr32, point: ptr32, vector_count
 
 
 @micropython.viper
-def _vote(votes: ptr32, kernels: ptr32, weights: ptr32, offsets: ptr32, starts: ptr32, class_count: int) -> int:
+def _vote(votes: ptr32, kernels: ptr32, weights: ptr16, offsets: ptr32, starts: ptr32, class_count: int) -> int:
     """The class that wins most pairs; the first of them in a tie."""
     vector_count = starts[class_count]
     for first in range(class_count):
@@ -46,12 +46,11 @@ def _vote(votes: ptr32, kernels: ptr32, weights: ptr32, offsets: ptr32, starts: 
     for first in range(class_count):
         for second in range(first + 1, class_count):
             decision = offsets[pair]
-            row = (second - 1) * vector_count
-            for vector in range(starts[first], starts[first + 1]):
-                decision += (weights[row + vector] * kernels[vector]) >> 8
-            row = first * vector_count
-            for vector in range(starts[second], starts[second + 1]):
-                decision += (weights[row + vector] * kernels[vector]) >> 8
+            for side in range(2):
+                own = second if side else first
+                row = (first if side else second - 1) * vector_count
+                for vector in range(starts[own], starts[own + 1]):
+                    decision += ((((weights[row + vector] + 0x8000) & 0xFFFF) - 0x8000) * kernels[vector]) >> 8
             votes[first if decision > 0 else second] += 1
             pair += 1
         if votes[first] > votes[winner]:

@@ -14,7 +14,7 @@ _EDGE_SAMPLES = const(3)  # needed on each side of a run, for its slopes
 _LONGEST_RUN = const(48)  # a run must be rebuilt before the strapdown reaches it
 
 # A peak's doubt is a share of what was added to it, plus a floor for each of its samples.
-_ACCEL_SHARE, _ACCEL_FLOOR_MPS2 = 1.0, 2.0
+_ACCEL_SHARE, _ACCEL_FLOOR_MPS2 = 1.0, 6.0
 _GYRO_SHARE, _GYRO_FLOOR_RADPS = 0.7, 0.2
 
 

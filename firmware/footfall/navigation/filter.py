@@ -16,15 +16,15 @@ from footfall.navigation.covariance import ACCEL_BIAS, ATTITUDE, POSITION, STATE
 from footfall.samples import Samples
 from footfall.vectors import Vector, added, composed, cross, rotated, scaled, unit
 
-_ACCEL_NOISE = 0.045**2  # (m/s)^2 a second
+_ACCEL_NOISE = 0.07**2  # (m/s)^2 a second
 _SHOCK_NOISE = 0.01**2  # (m/s)^2 a second, for each (m/s^2)^2 of change between samples: impacts are aliased
 _HARD_SHOCK_NOISE = 1e-6
 _GYRO_NOISE = 0.0014**2  # rad^2 a second
-_MOVING_GYRO_NOISE = 0.004**2  # and more in a stride, from scale and cross-axis error
+_MOVING_GYRO_NOISE = 0.006**2  # and more in a stride, from scale and cross-axis error
 _BIAS_WALK = 0.001**2  # (m/s^2)^2 a second
 _FIRST_BIAS_VARIANCE = 0.5**2
-_FIRST_TILT_VARIANCE = 0.03**2
-_VERTICAL_DOUBT = 3.0**2  # a rolling foot sinks or rises by more than it slides
+_FIRST_TILT_VARIANCE = 0.06**2
+_VERTICAL_DOUBT = 2.0**2  # a rolling foot sinks or rises by more than it slides
 _LARGEST_TILT_SIGMA = 0.5  # beyond this the small-angle model means nothing
 _DOUBTFUL_TILT_VARIANCE = 0.08**2
 _FLAT_VARIANCE = 0.12**2

@@ -22,12 +22,13 @@ GAP = const(6)  # the channel of a Disturbance that is a gap; its sigma is the g
 
 _BRIDGED_GAP_S = 0.06  # a longer gap can hide most of a foot's rotation
 _LONGEST_FLIGHT_S = 6.0  # with no stance for longer, drift outgrows any walk
-_FALSE_STANCE_SIGMAS2 = 50.0
-_FALSE_STANCE_MPS = 0.5
+_FALSE_STANCE_SIGMAS2 = 12.0
+_FALSE_STANCE_MPS = 0.2
 _DIVERGED_SIGMAS2 = 400.0
 _DIVERGED_MPS = 4.0
-_DOUBT_STANCES_S = 1.5  # after this long without one, the estimate is more suspect than the stance
-_UPDATE_EVERY_S = 0.5  # while the foot stays at rest
+_DOUBT_STANCES_S = 2.5  # after this long without one, the estimate is more suspect than the stance
+_UPDATE_IN_STANCE_S = 0.25
+_UPDATE_AT_REST_S = 0.5
 _SLID_M = 0.1  # a foot that has slid this far has moved, however smoothly
 _UP = [0.0, 0.0, 1.0]
 
@@ -80,13 +81,13 @@ class Navigator:
             self._integrate(end)
 
     def wants_update(self, stance: Candidate) -> bool:
-        """A foot that has not moved since the last update needs another only now and then, or if much stiller."""
-        return (
-            not self.started
-            or self.movement.start_sample >= 0
-            or (stance.sample - self.updated_sample) * self.filter.period_s >= _UPDATE_EVERY_S
-            or AT_REST_RADPS < self._updated_statistic_radps > stance.statistic_radps
-        )
+        """A foot that has not moved since the last update needs another only now and then, or if stiller."""
+        if not self.started or self.movement.start_sample >= 0:
+            return True
+        since_s = (stance.sample - self.updated_sample) * self.filter.period_s
+        if self._updated_statistic_radps < AT_REST_RADPS:
+            return since_s >= _UPDATE_AT_REST_S
+        return since_s >= _UPDATE_IN_STANCE_S or stance.statistic_radps < self._updated_statistic_radps
 
     def rest(self, stance: Candidate, sigma_mps: float, certain: bool) -> "Movement | None":
         """Update at a stance. Returns what the foot did since the last one, or None if this is no stance after all.
@@ -180,7 +181,7 @@ class Navigator:
         if dot(filter_.position_m, filter_.position_m) > _SLID_M**2:
             self.note_movement(self.updated_sample)
         if movement.start_sample < 0:
-            if stance.statistic_radps < AT_REST_RADPS and flight_s >= _UPDATE_EVERY_S:
+            if stance.statistic_radps < AT_REST_RADPS and flight_s >= _UPDATE_AT_REST_S:
                 filter_.start_stride()  # standing goes nowhere, so its drift is dropped
             return True
         movement.step_m = filter_.position_m

@@ -3,12 +3,14 @@
 from math import atan2, cos, pi, sin, sqrt
 
 from footfall.navigation.movement import Movement
+from footfall.vectors import added
 
-_STEP_VARIANCE_SHARE = 1.0  # of the filter's own figure for each stride
+_STEP_VARIANCE_SHARE = 0.6  # of the filter's own figure for each stride
+_BIAS_VARIANCE_SHARE = 0.02  # of the standstill's own figure, which takes every wobble for a turn
 _TURN_SCALE_ERROR = 0.005  # of the gyro
 _LENGTH_SCALE_ERROR = 0.005  # of the distance from the start
 _HEADING_WALK_RAD2 = 0.002**2  # a stride
-_DRIFT_RADPS2 = 0.0003**2  # heading drift that no standstill shows, such as the gyro's sensitivity to acceleration
+_DRIFT_RADPS2 = 0.0002**2  # heading drift that no standstill shows, such as the gyro's sensitivity to acceleration
 _LOST_SPEED_MPS = 1.0
 _LOST_TURN_RADPS = 0.5
 
@@ -19,6 +21,7 @@ class Path:
         self.heading_rad = 0.0  # of the last stride that went somewhere
         self.offset_rad: float | None = None  # from the filter's frame to the output's; the first stride sets it
         self._remainder_mm = [0.0, 0.0, 0.0]
+        self._waiting_m = [0.0, 0.0, 0.0]
         self._uncertainty = Uncertainty()
 
     @property
@@ -28,9 +31,11 @@ class Path:
 
     def add(self, movement: Movement, went_somewhere: bool, elapsed_s: float, bias_variance: float) -> None:
         x_m, y_m, z_m = movement.step_m
-        if self.offset_rad is None:
+        if self.offset_rad is None:  # shifts of the foot wait for a stride to say which way x lies
+            self._waiting_m = added(self._waiting_m, movement.step_m)
             if not went_somewhere:
                 return
+            x_m, y_m, z_m = self._waiting_m
             self.offset_rad, elapsed_s = -atan2(y_m, x_m), 0.0
         cosine, sine = cos(self.offset_rad), sin(self.offset_rad)
         x_m, y_m = cosine * x_m - sine * y_m, sine * x_m + cosine * y_m
@@ -55,7 +60,7 @@ class Uncertainty:
         self._with_drift = [0.0, 0.0]
 
     def add(self, movement: Movement, x_m: float, y_m: float, elapsed_s: float, bias_variance: float) -> None:
-        drift = bias_variance + _DRIFT_RADPS2
+        drift = _BIAS_VARIANCE_SHARE * bias_variance + _DRIFT_RADPS2
         if drift < self._drift:  # a standstill has measured the bias anew, so the old error no longer goes on
             kept = drift / self._drift
             self._heading_with_drift *= kept

@@ -11,10 +11,13 @@ from footfall.navigation.movement import Movement
 from footfall.navigation.path import Path
 from footfall.navigation.turns import TurnDetector
 from footfall.parameters import Parameters
-from footfall.vectors import scaled
+from footfall.vectors import added, dot, scaled
 
 _SURELY_SOMEWHERE_M = 0.35  # no tap or fidget moves a foot this far
 _SURELY_NOWHERE_M = 0.15
+_STAMP_MPS2 = 40.0
+_SHIFT_M = 0.05  # a foot that goes nowhere may still shift this far, and is followed
+_SHUFFLE_M, _SHUFFLED_M, _SHUFFLE_MEMORY = 0.1, 0.42, 0.85
 _UNSURE_STEP_M2 = 0.7**2
 _LONGEST_STRIDE_M = 8.0  # a sprinter's is 5 m, and a missed stance joins two
 _TALLEST_STRIDE_M = 1.0
@@ -41,6 +44,7 @@ class Strides:
             self._floors = LevelFloors() if options.level_floors else None
             self._corridors = Corridors() if options.corridors else None
         self._rest_ms = 0
+        self._shuffled_m = [0.0, 0.0, 0.0]
         self._activity = IN_PLACE
         self._cycle_s = 0.0  # of the last stride, if the walk was under way
         self._direction_rad = 0.0  # of the last stride, in the filter's frame
@@ -54,7 +58,8 @@ class Strides:
     def add(self, movement: Movement, rest_ms: int, swing_ms: "tuple[int, int]", bias_variance: float) -> Stride:
         self.rest_until(movement.start_ms)
         elapsed_s = (rest_ms - self._rest_ms) / 1000
-        if movement.flags & ESTIMATED or _is_implausible(movement):
+        clipped_away = self._cycle_s and movement.step_variance > _UNSURE_STEP_M2
+        if movement.flags & ESTIMATED or clipped_away or _is_implausible(movement):
             went_somewhere = self._estimate(movement, elapsed_s)
             activity = self._activity if went_somewhere else OTHER
         else:
@@ -66,8 +71,6 @@ class Strides:
             movement.flags |= NEVER_STILL
         if went_somewhere:
             self._direction_rad = atan2(movement.step_m[1], movement.step_m[0])
-        else:
-            _drop_drift(movement)
         self._rest_ms, self._activity = rest_ms, activity
 
         path = self.path
@@ -98,11 +101,19 @@ class Strides:
         return stride
 
     def _went_somewhere(self, movement: Movement) -> bool:
-        sure_rise_m = max(abs(movement.step_m[2]) - movement.correction_m, 0.0)  # a stamp's shock fakes a rise
-        displacement_m = sqrt(movement.length_m**2 + sure_rise_m**2)
-        if self.gate.travelling:
-            return displacement_m > _SURELY_NOWHERE_M
-        return displacement_m > _SURELY_SOMEWHERE_M + 2 * movement.correction_m
+        # A stamp's shock is aliased, and fakes a displacement about as large as the correction that follows it.
+        doubt_m = movement.correction_m * (2.0 if movement.peak_mps2 > _STAMP_MPS2 else 0.3)
+        displacement_m = sqrt(movement.length_m**2 + max(abs(movement.step_m[2]) - doubt_m, 0.0) ** 2)
+        sure_m = displacement_m - doubt_m
+        # Shuffles that add up are a walk, however slow. Marching and fidgeting cancel out.
+        self._shuffled_m = added(scaled(self._shuffled_m, _SHUFFLE_MEMORY), movement.step_m, float(sure_m > _SHIFT_M))
+        shuffling = sure_m > _SHUFFLE_M and dot(self._shuffled_m, self._shuffled_m) > _SHUFFLED_M**2
+        if sure_m > _SURELY_SOMEWHERE_M or (displacement_m > _SURELY_NOWHERE_M + doubt_m / 10 and self.gate.travelling):
+            self._shuffled_m = [0.0, 0.0, 0.0]
+            return True
+        if sure_m < _SHIFT_M:  # so that an hour of marching on the spot gathers no drift
+            movement.step_m, movement.step_variance = [0.0, 0.0, 0.0], _SHIFT_M**2 / 4
+        return shuffling
 
     def _estimate(self, movement: Movement, elapsed_s: float) -> bool:
         """Step and heading: the walk went on at its last cadence, with strides as long as that cadence implies."""
@@ -120,18 +131,6 @@ class Strides:
 
 
 def _is_implausible(movement: Movement) -> bool:
-    """Whether clipping, or a stance that was none, has left so little of a stride that the stride model does better."""
-    rise_m = abs(movement.step_m[2])
-    return (
-        movement.step_variance > _UNSURE_STEP_M2
-        or movement.length_m > _LONGEST_STRIDE_M
-        or min(rise_m, movement.correction_m) > _TALLEST_STRIDE_M  # a well-tracked jump down may be taller
-    )
-
-
-def _drop_drift(movement: Movement) -> None:
-    """A foot that went nowhere keeps only what it surely shifted, so that marching on the spot stays on the spot."""
-    sure = movement.length_m**2 > 4 * movement.step_variance + 0.05**2 + movement.correction_m**2
-    movement.step_m = [movement.step_m[0], movement.step_m[1], 0.0] if sure else [0.0, 0.0, 0.0]
-    if not sure:
-        movement.step_variance = min(movement.step_variance, 0.02**2)
+    """Whether a stance that was none, as on a pedal, has made nonsense of a stride."""
+    rise_m = min(abs(movement.step_m[2]), movement.correction_m)  # a well-tracked jump down may be tall
+    return movement.length_m > _LONGEST_STRIDE_M or rise_m > _TALLEST_STRIDE_M

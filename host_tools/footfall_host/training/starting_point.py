@@ -11,8 +11,9 @@ from footfall_host.training.baum_welch import LEVEL_EDGES_RADPS, PAPER_EMISSION,
 
 
 def _one_class_svm(prefix: str, label: int, features: int) -> Parameters:
-    whole = {"labels": [label], "counts": [0], "vectors": [], "weights": [], "offsets": []}
+    whole = {"labels": [label], "counts": [0], "offsets": []}
     tables: Parameters = {f"{prefix}_{name}": array("i", values) for name, values in whole.items()}
+    tables |= {f"{prefix}_{name}": array("h") for name in ("vectors", "weights")}
     return tables | {f"{prefix}_{name}": array("f", [0.0] * features) for name in ("mean", "scale")}
 
 
@@ -22,7 +23,7 @@ def starting_parameters() -> Parameters:
         "hmm_emission": PAPER_EMISSION.ravel(),
         "hmm_level_edges_radps": LEVEL_EDGES_RADPS,
         "motion_threshold_radps": [1.0] * len(MOTIONS),
-        "motion_sigma_mps": [0.02] * len(MOTIONS),
+        "motion_sigma_mps": [0.04] * len(MOTIONS),
         "fixed_threshold_radps": [1.0],
         "fixed_sigma_mps": [0.03],
         "roll_lever_m": [0.0],

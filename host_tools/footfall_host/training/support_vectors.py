@@ -39,7 +39,12 @@ class BoardSvm:
             "weights": model.dual_coef_ * gain,
             "offsets": model.intercept_ * gain * 64,
         }
-        tables = {f"{prefix}_{name}": array("i", np.rint(v).astype(int).ravel().tolist()) for name, v in whole.items()}
+        tables = {
+            f"{prefix}_{name}": array(
+                "h" if name in ("vectors", "weights") else "i", map(round, values.ravel().tolist())
+            )
+            for name, values in whole.items()
+        }
         return tables | {f"{prefix}_mean": array("f", self.mean), f"{prefix}_scale": array("f", self.scale)}
 
 

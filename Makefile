@@ -1,0 +1,33 @@
+PYTHON ?= python3
+BIN := .venv/bin
+# numpy's threads only fight each other here: the matrices are tiny, and the work is spread over processes.
+export OMP_NUM_THREADS := 1
+export OPENBLAS_NUM_THREADS := 1
+
+.PHONY: demo test lint
+
+demo: .venv/installed
+	$(BIN)/footfall demo --out out
+
+test: .venv/installed-dev
+	$(BIN)/pytest -n auto --dist worksteal
+
+lint: .venv/installed-dev .stubs/installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/mypy --config-file firmware/mypy.ini
+
+.venv/installed: pyproject.toml
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --disable-pip-version-check -e .
+	touch $@
+
+.venv/installed-dev: .venv/installed
+	$(BIN)/pip install --quiet --disable-pip-version-check -e '.[dev]'
+	touch $@
+
+# MicroPython's stubs replace the standard library's, so they stay out of the venv.
+.stubs/installed: .venv/installed
+	$(BIN)/pip install --quiet --disable-pip-version-check --upgrade --target .stubs 'micropython-rp2-rpi_pico_w-stubs~=1.26.0'
+	touch $@

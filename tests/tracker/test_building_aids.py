@@ -1,0 +1,50 @@
+import numpy as np
+import pytest
+
+from footfall_host.closed_loop import close_loop
+from footfall_sim.walker import Sensor, curve, ramp, simulate, stairs, stand, straight, turn
+from support.tracks import end_error_m, places_m, strides_of, track
+
+DRIFTING = Sensor(gyro_warm_up_radps=(0, 0, 0.002), warm_up_s=20)
+
+
+def test_level_floors_removes_creep_and_keeps_stairs():
+    route = [stand(3), straight(40), stairs(16), straight(10), stairs(-16), straight(10), stand(2)]
+    walk = simulate(route, sensor=Sensor.random(1))
+    plain, levelled = places_m(track(walk)), places_m(track(walk, level_floors=True))
+    assert abs(plain[25, 2]) > 0.05
+    assert levelled[25, 2] == levelled[-1, 2] == 0
+    assert levelled[:, 2].max() == pytest.approx(16 * 0.17, abs=0.15)
+    assert levelled[:, :2] == pytest.approx(plain[:, :2], abs=1e-3)
+
+
+@pytest.mark.parametrize(("slope", "kept"), [(1 / 12, True), (-1 / 12, True), (1 / 30, False)])
+def test_level_floors_keeps_a_wheelchair_ramp(slope, kept):
+    walk = simulate([stand(3), straight(4), ramp(24, 24 * slope), straight(4), stand(2)])
+    assert places_m(track(walk, level_floors=True))[-1, 2] == pytest.approx(24 * slope * kept, abs=0.4)
+
+
+def test_corridors_takes_out_heading_drift():
+    walk = simulate([stand(3), *[straight(30), turn(90)] * 7, straight(30), stand(2)], sensor=DRIFTING)
+
+    def last_heading_error_deg(events):
+        headings_deg = [stride.heading_cdeg / 100 for stride in strides_of(events)]
+        return abs((np.mean(headings_deg[-8:-2]) - np.mean(headings_deg[2:8]) + 45) % 90 - 45)
+
+    assert last_heading_error_deg(track(walk)) > 12
+    assert last_heading_error_deg(track(walk, corridors=True)) < 2
+
+
+@pytest.mark.parametrize("route", [[curve(90, 40)], [curve(-200, 8)], [turn(45), straight(40)]])
+def test_corridors_leaves_curves_and_diagonals(route):
+    walk = simulate([stand(3), straight(15), *route, stand(2)])
+    assert np.linalg.norm(end_error_m(track(walk, corridors=True), walk) - end_error_m(track(walk), walk)) < 0.5
+
+
+def test_a_closed_loop_ends_at_its_start_and_keeps_its_shape():
+    walk = simulate([stand(3), *[straight(15), turn(90)] * 4, stand(2)], sensor=DRIFTING)
+    events = track(walk)
+    plain, closed = places_m(events), places_m(close_loop(events))
+    assert np.linalg.norm(plain[-1]) > 0.5
+    assert closed[-1].tolist() == [0, 0, 0]
+    assert np.abs(np.diff(closed, axis=0) - np.diff(plain, axis=0)).max() < 0.06
