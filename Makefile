@@ -16,7 +16,7 @@ lint: .venv/installed-dev .stubs/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/mypy --config-file firmware/mypy.ini
+	$(BIN)/mypy --config-file firmware/typing/mypy.ini
 
 .venv/installed: pyproject.toml
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
@@ -28,6 +28,8 @@ lint: .venv/installed-dev .stubs/installed
 	touch $@
 
 # MicroPython's stubs replace the standard library's, so they stay out of the venv.
-.stubs/installed: .venv/installed
-	$(BIN)/pip install --quiet --disable-pip-version-check --upgrade --target .stubs 'micropython-rp2-rpi_pico_w-stubs~=1.26.0'
+.stubs/installed: firmware/typing/viper_builtins.pyi | .venv/installed
+	rm -rf .stubs
+	$(BIN)/pip install --quiet --disable-pip-version-check --target .stubs 'micropython-rp2-rpi_pico_w-stubs~=1.28.0'
+	cat firmware/typing/viper_builtins.pyi >> .stubs/stdlib/builtins.pyi
 	touch $@

@@ -42,7 +42,7 @@ class Stopwatch:
     def __init__(self) -> None:
         self.spent_us = {OTHER: 0}
         self._running = OTHER
-        self._since_us = 0
+        self._since_us = ticks_us()
         self._overhead_us = 0
         # Each switch between stages is charged half the cost of a wrapped call that does nothing.
         nothing = self.wrap(OTHER, lambda: None)

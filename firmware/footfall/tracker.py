@@ -146,11 +146,11 @@ class Tracker:
         self.navigator.calibrate(standstill.bias_radps, standstill.gravity_counts)
 
     def _watch_block(self) -> None:
-        block = self.features.add_block(self._processed)
-        if self.standstill.update(block):
+        block = self.features.add_block(self._processed, not self.frame.known)
+        if self.standstill.update(block, self.frame.known):
             self._calibrate()
         bias_radps = self.standstill.bias_radps
-        if not self.frame.known and self.frame.guess_pitch_axis(added(block.gyro_radps, bias_radps, -1.0)):
+        if block and not self.frame.known and self.frame.guess_pitch_axis(added(block.gyro_radps, bias_radps, -1.0)):
             self.phases.observations.set_axis(self.frame.pitch_axis, bias_radps)
         self._watch(self._processed, BLOCK_SAMPLES)
         blocks = self._processed // BLOCK_SAMPLES

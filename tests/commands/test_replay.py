@@ -97,7 +97,7 @@ def test_an_ascii_terminal_does_not_crash_it(tmp_path):
 def test_the_demo_prints_its_error_and_writes_its_report(tmp_path, capsys):
     status, output, _ = run(capsys, "demo", "--out", tmp_path)
     assert status == 0
-    assert 0 < float(re.search(r"([\d.]+) % of", output)[1]) < 3
+    assert 0 < float(re.search(r"([\d.]+) % in plan", output)[1]) < 3
     assert "<html" in (tmp_path / "demo" / "report.html").read_text()
 
 

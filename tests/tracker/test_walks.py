@@ -122,6 +122,14 @@ def test_an_offset_of_twenty_degrees_a_second():
     assert np.linalg.norm(end_error_m(track(walk), walk)) < 0.02 * walk.distance_m
 
 
+def test_a_standstill_after_some_fidgeting_still_calibrates():
+    sensor = Sensor(gyro_bias_radps=(0.2, -0.2, 0.3), accel_scale_error=(0.08, 0.08, 0.08))
+    walk = simulate([in_place("fidget", 4), *CORNER], sensor=sensor)
+    events = track(walk)
+    assert np.linalg.norm(end_error_m(events, walk)) < 0.025 * walk.distance_m
+    assert not notices_of(events, ev.SHORT_STANDSTILL)
+
+
 def test_a_warming_gyro_is_measured_again_at_each_standstill():
     route = [stand(3), straight(5), stand(100), straight(60), stand(2)]
     walk = simulate(route, sensor=Sensor(gyro_warm_up_radps=(0, 0, 0.01), warm_up_s=30))

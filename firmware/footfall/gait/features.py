@@ -26,42 +26,53 @@ HOP_BLOCKS = const(5)
 
 # One block's mean readings. `gyro_variance` is summed over the axes, and saturates at about 3 rad/s a sample.
 Block = namedtuple("Block", ("accel_mps2", "gyro_radps", "gyro_variance"))
+BRISK_RADPS2 = 0.25**2  # a block that varies more than this is part of a movement
 
-# A block's sums. Squares are of counts / 16, which keeps twenty full-scale samples in 30 bits.
+# Sums over the block, and over the hop so far.
 _SUM = const(0)  # six channels
-_ACCEL_SQUARES = const(6)
+_ACCEL_SQUARES = const(6)  # of counts / 16, over 16: a hop at full scale fits 30 bits
 _GYRO_SQUARES = const(7)
-_FINE_SUM = const(8)  # three gyro axes, as whole counts away from the block's first sample
-_FINE_SQUARES = const(11)
-_SUM_COUNT = const(12)
+_SUM_COUNT = const(8)
 _FINE_LIMIT = const(3000)
 
 
 @micropython.viper
-def _sum_block(sums: ptr32, ring: ptr32, start: int, count: int) -> int:
+def _sum_block(block: ptr32, hop: ptr32, ring: ptr32, start: int) -> int:
+    """Returns the gyro's sum of squares about its mean, to the count, since a standstill varies by only a few."""
     mask = int(RING_MASK)
-    for index in range(_SUM_COUNT):
-        sums[index] = 0
-    first = 6 * (start & mask)
-    for sample in range(start, start + count):
-        at = 6 * (sample & mask)
-        for axis in range(3):
-            accel = ring[at + axis]
-            gyro = ring[at + 3 + axis]
-            away = gyro - ring[first + 3 + axis]
+    spread = 0
+    for axis in range(3):
+        accel_sum = 0
+        accel_squares = 0
+        gyro_sum = 0
+        gyro_squares = 0
+        away_sum = 0
+        first = ring[6 * (start & mask) + 3 + axis]
+        for sample in range(start, start + int(BLOCK_SAMPLES)):
+            at = 6 * (sample & mask) + axis
+            accel = ring[at]
+            gyro = ring[at + 3]
+            accel_sum += accel
+            gyro_sum += gyro
+            away = gyro - first
             if away > _FINE_LIMIT:
                 away = _FINE_LIMIT
             elif away < -_FINE_LIMIT:
                 away = -_FINE_LIMIT
-            sums[_SUM + axis] += accel
-            sums[_SUM + 3 + axis] += gyro
-            sums[_FINE_SUM + axis] += away
-            sums[_FINE_SQUARES] += away * away
+            away_sum += away
+            spread += away * away
             accel = (accel + 8) >> 4
             gyro = (gyro + 8) >> 4
-            sums[_ACCEL_SQUARES] += accel * accel
-            sums[_GYRO_SQUARES] += gyro * gyro
-    return 0
+            accel_squares += accel * accel
+            gyro_squares += gyro * gyro
+        spread -= (away_sum >> 1) * ((away_sum + 1) >> 1) // (int(BLOCK_SAMPLES) >> 2)  # sum^2 / n, within 32 bits
+        block[_SUM + axis] = accel_sum
+        block[_SUM + 3 + axis] = gyro_sum
+        hop[_SUM + axis] += accel_sum
+        hop[_SUM + 3 + axis] += gyro_sum
+        hop[_ACCEL_SQUARES] += accel_squares >> 4
+        hop[_GYRO_SQUARES] += gyro_squares >> 4
+    return spread
 
 
 class Features:
@@ -69,21 +80,18 @@ class Features:
         self._samples = samples
         self._accel_unit = scale.accel_mps2_per_count
         self._gyro_unit = scale.gyro_radps_per_count
-        self._sums = array("i", bytes(4 * _SUM_COUNT))
-        self._hop = [0] * 8  # the first eight sums over this half second; squares are of counts / 64 here
-        self._earlier_hop: list[int] | None = None
+        self._brisk_spread = round(BRISK_RADPS2 * BLOCK_SAMPLES / self._gyro_unit**2)
+        self._block = array("i", bytes(4 * 6))
+        self._hop = array("i", bytes(4 * _SUM_COUNT))
+        self._earlier_hop: array | None = None
         self._earlier_extremes = (1e9, 0.0, 0.0)
 
-    def add_block(self, start: int) -> Block:
-        sums, hop = self._sums, self._hop
-        _sum_block(sums, self._samples.ring, start, BLOCK_SAMPLES)
-        for channel in range(6):
-            hop[channel] += sums[channel]
-        hop[_ACCEL_SQUARES] += sums[_ACCEL_SQUARES] >> 4
-        hop[_GYRO_SQUARES] += sums[_GYRO_SQUARES] >> 4
-        spread = sums[_FINE_SQUARES]
-        for axis in range(_FINE_SUM, _FINE_SUM + 3):
-            spread -= sums[axis] // BLOCK_SAMPLES * sums[axis] if abs(sums[axis]) > 20000 else sums[axis] ** 2 // 20
+    def add_block(self, start: int, describe_brisk: bool = False) -> "Block | None":
+        """Most blocks of a walk are brisk. They come back as None unless asked for, which saves their floats."""
+        sums = self._block
+        spread = _sum_block(sums, self._hop, self._samples.ring, start)
+        if spread > self._brisk_spread and not describe_brisk:
+            return None
         accel, gyro = self._accel_unit / BLOCK_SAMPLES, self._gyro_unit / BLOCK_SAMPLES
         return Block(
             [sums[0] * accel, sums[1] * accel, sums[2] * accel],
@@ -93,7 +101,7 @@ class Features:
 
     def close_window(self, bias_radps: Vector, stillest_radps: float, pitch_radps: "tuple[float, float]") -> Vector:
         """The last second's features, as `FEATURE_NAMES`. The arguments describe its second half."""
-        hop, self._hop = self._hop, [0] * 8
+        hop, self._hop = self._hop, array("i", bytes(4 * _SUM_COUNT))
         sums = [a + b for a, b in zip(hop, self._earlier_hop or hop)]
         earlier = self._earlier_extremes
         self._earlier_hop, self._earlier_extremes = hop, (stillest_radps, pitch_radps[0], pitch_radps[1])

@@ -9,11 +9,10 @@ from math import sqrt
 from micropython import const
 
 from footfall.configuration import GRAVITY_MPS2, SensorScale
-from footfall.gait.features import Block
+from footfall.gait.features import BRISK_RADPS2, Block
 from footfall.vectors import added, dot, scaled
 
-_MOVING_RADPS2 = 0.25**2  # wobble that ends the opening standstill
-_QUIET_RADPS2 = 0.04**2  # wobble that ends any later one
+_QUIET_RADPS2 = 0.04**2  # wobble that ends a standstill; the opening one lasts until a brisk movement
 _SETTLE_BLOCKS = const(8)  # longer than any stance in a walk, where the foot rolls steadily
 _NOISE_RADPS2 = 0.002**2
 _WARM_UP_RADPS2_PER_BLOCK = 1e-4**2  # lets the bias move 0.5 deg/s in ten minutes
@@ -37,27 +36,30 @@ class Standstill:
         self._rate_variance = 1.0
         self._gravity_weight = 0.0
 
-    def update(self, block: Block) -> bool:
-        """Judge the block before this one, now that both its neighbours are known. True if the bias changed."""
+    def update(self, block: "Block | None", walked: bool) -> bool:
+        """Judge the block before this one, now that both its neighbours are known. True if the bias changed.
+
+        Once the foot has `walked`, gravity stays as it is: the filter has fitted the accelerometer's bias to it.
+        """
         previous, self._previous = self._previous, block
         self._blocks_since_measured += 1
-        if previous is None:
+        if block is None or block.gyro_variance > BRISK_RADPS2:
+            self._opening, self._run_blocks, self._previous_step, self._previous = False, 0, BRISK_RADPS2, None
             return False
-        if previous.gyro_variance > _MOVING_RADPS2:  # the usual case in a walk, so it skips the sums
-            self._opening, self._run_blocks, self._previous_step = False, 0, _MOVING_RADPS2
+        if previous is None:
             return False
         change = added(block.gyro_radps, previous.gyro_radps, -1.0)
         step = dot(change, change)
         wobble = 0.3 * previous.gyro_variance + step + self._previous_step
         self._previous_step = step
-        self._opening = self._opening and wobble < _MOVING_RADPS2
+        self._opening = self._opening and wobble < BRISK_RADPS2
         self._run_blocks = self._run_blocks + 1 if wobble < _QUIET_RADPS2 else 0
         if self._opening or self._run_blocks:
             self.quiet_blocks += 1
-        if self._opening:
-            self._measure_gravity(previous, wobble + _NOISE_RADPS2)
-        elif self._run_blocks < _SETTLE_BLOCKS:
+        if not self._opening and self._run_blocks < _SETTLE_BLOCKS:
             return False
+        if not walked:
+            self._measure_gravity(previous, wobble + _NOISE_RADPS2)
         return self._measure_bias(previous.gyro_radps, 2 * (wobble + _NOISE_RADPS2))
 
     def _measure_gravity(self, block: Block, variance: float) -> None:

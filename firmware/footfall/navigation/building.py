@@ -4,8 +4,9 @@ from math import pi, radians
 
 from micropython import const
 
-_LEVEL_RISE_M = 0.07  # under half a stair's riser
-_LEVEL_SLOPE = 0.05  # for strides longer than 1.4 m, whose error is larger
+# Each is a rise, and a slope for the strides that are long enough to err by more.
+_STEP_M, _STEP_SLOPE = 0.12, 0.1  # a stair or a kerb, even alone
+_RAMP_M, _RAMP_SLOPE = 0.06, 0.045  # a ramp, if the stride before rose as much
 _SAME_FLOOR_MM = const(300)
 _STOREY_MM = const(800)  # a smaller change of level may be a real step up, and is left alone
 _FLOORS_KEPT = const(32)
@@ -25,9 +26,16 @@ class LevelFloors:
         self._floors_mm = [0]
         self._left_at_mm = 0  # the height of the last level stride
         self._farthest_mm = 0
+        self._before_m = 0.0  # the last stride's rise, if it sloped
+        self._held_m = 0.0  # the same, if it was taken as level until the next stride shows a ramp
 
     def rise_m(self, rise_m: float, length_m: float, height_mm: int) -> float:
-        if abs(rise_m) > max(_LEVEL_RISE_M, _LEVEL_SLOPE * length_m):
+        before_m, held_m = self._before_m, self._held_m
+        sloping = abs(rise_m) > max(_RAMP_M, _RAMP_SLOPE * length_m)
+        self._before_m = self._held_m = rise_m if sloping else 0.0
+        if abs(rise_m) > max(_STEP_M, _STEP_SLOPE * length_m) or (sloping and rise_m * before_m > 0):
+            rise_m += held_m if held_m * rise_m > 0 else 0.0
+            self._held_m = 0.0
             self._farthest_mm = max(self._farthest_mm, abs(height_mm + round(1000 * rise_m) - self._left_at_mm))
             return rise_m
         floor_mm = height_mm

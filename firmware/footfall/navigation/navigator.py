@@ -148,7 +148,7 @@ class Navigator:
         if movement.start_sample >= 0:
             movement.toe_up = max(movement.toe_up, (sums[sd.TOE_UP] - sums[sd.PITCH]) / (1 << 28))
             movement.toe_down = max(movement.toe_down, -sums[sd.TOE_DOWN] / (1 << 28))
-            up_sum = list(sums[sd.ROTATION_SUM + 6 : sd.ROTATION_SUM + 9])
+            up_sum = [float(value) for value in sums[sd.ROTATION_SUM + 6 : sd.ROTATION_SUM + 9]]
             movement.up_integral_s = added(movement.up_integral_s, up_sum, filter_.period_s / 16384)
             movement.add_heights(filter_.heights_m())
         filter_.predict(movement.start_sample >= 0)

@@ -15,6 +15,7 @@ from footfall.vectors import added, dot, scaled
 
 _SURELY_SOMEWHERE_M = 0.35  # no tap or fidget moves a foot this far
 _SURELY_NOWHERE_M = 0.15
+_PUSH_OFF_SINE = 0.5  # no stamp tips the foot this far
 _STAMP_MPS2 = 40.0
 _SHIFT_M = 0.05  # a foot that goes nowhere may still shift this far, and is followed
 _SHUFFLE_M, _SHUFFLED_M, _SHUFFLE_MEMORY = 0.1, 0.42, 0.85
@@ -108,7 +109,8 @@ class Strides:
         # Shuffles that add up are a walk, however slow. Marching and fidgeting cancel out.
         self._shuffled_m = added(scaled(self._shuffled_m, _SHUFFLE_MEMORY), movement.step_m, float(sure_m > _SHIFT_M))
         shuffling = sure_m > _SHUFFLE_M and dot(self._shuffled_m, self._shuffled_m) > _SHUFFLED_M**2
-        if sure_m > _SURELY_SOMEWHERE_M or (displacement_m > _SURELY_NOWHERE_M + doubt_m / 10 and self.gate.travelling):
+        least_m = _SURELY_NOWHERE_M + (0.0 if movement.toe_down > _PUSH_OFF_SINE else doubt_m / 10)
+        if sure_m > _SURELY_SOMEWHERE_M or (displacement_m > least_m and self.gate.travelling):
             self._shuffled_m = [0.0, 0.0, 0.0]
             return True
         if sure_m < _SHIFT_M:  # so that an hour of marching on the spot gathers no drift

@@ -11,6 +11,7 @@ from footfall.sensors.rate import RateMeter
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
+    from typing import Any
 
     from machine import I2C
 
@@ -34,7 +35,8 @@ class SampleStream:
 
     def __init__(self, sensor: "Driver", reopen_bus: "Callable[[], I2C]") -> None:
         sensor.start()
-        self._drained_at_ms = self._heard_at_ms = ticks_ms()
+        self._heard_at_ms = ticks_ms()
+        self._drained_at_ms: Any = self._heard_at_ms  # the stubs keep ticks apart from ints
         self.sensor = sensor
         self.frames = sensor.frames
         self.rate_hz = sensor.scale.rate_hz
@@ -77,7 +79,7 @@ class SampleStream:
             self._account(count, now_ms)
         return count
 
-    def _account(self, count: int, now_ms: int) -> None:
+    def _account(self, count: int, now_ms: "Any") -> None:
         elapsed_ms = ticks_diff(now_ms, self._drained_at_ms)
         self._drained_at_ms = now_ms
         if self._in_gap:

@@ -59,7 +59,7 @@ def run(args: argparse.Namespace) -> int:
     files, failures = _distinctly_named(args.files, args.out)
     total_bytes = sum(file.stat().st_size for file in files if file.is_file())
     jobs = min(args.jobs or (usable_cores() if total_bytes > _WORTH_WORKERS_BYTES else 1), len(files))
-    tracked = []
+    tracked: list[bool] = []
     with progress_bar() as bar, workers(jobs) as mapper:
         task = bar.add_task("Tracking", total=len(files))
         within_file = (lambda fraction: bar.update(task, completed=len(tracked) + fraction)) if jobs == 1 else None

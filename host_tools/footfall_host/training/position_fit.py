@@ -1,4 +1,4 @@
-"""Fits the parameters that only position error can judge: thresholds, variances, the rolling lever and the scale."""
+"""Fits the parameters that only position error can judge: thresholds, variances and the rolling lever."""
 
 from array import array
 from collections import defaultdict
@@ -19,7 +19,7 @@ from footfall_sim.replay import replay
 
 _STEP = 1.6  # by which a search multiplies or divides a value
 _MOST_STEPS = 4
-_WORTHWHILE = 0.004  # a smaller gain in log error is noise
+_WORTHWHILE = 0.01  # a smaller gain in log error is noise
 _ERROR_FLOOR_PCT = 0.15  # so that one lucky recording cannot dominate a mean of logarithms
 _TRIAL_LEVER_M = 0.05
 _LONGEST_LEVER_M = 0.2  # about a foot's length
@@ -47,8 +47,7 @@ class PositionFit:
             errors_pct = []
             for walk, strides in zip(self._walks, self.strides(parameters, detector), strict=True):
                 figures = position_figures(strides, walk.truth)
-                parts = figures.get("error_pct", figures.get("distance_pct", [])) + figures.get("height_pct", [])
-                errors_pct.append(np.linalg.norm(parts))
+                errors_pct += figures["error_pct"]
             costs.append(self._by_set(np.log(_ERROR_FLOOR_PCT + np.array(errors_pct)), np.mean).mean())
         return float(np.mean(costs))
 

@@ -1,6 +1,7 @@
 """Parameters that nothing has been fitted to. They track well enough to label the first training data."""
 
 from array import array
+from collections.abc import Iterable
 
 from footfall.events import WALK
 from footfall.gait.activity import STRIDE_FEATURE_COUNT
@@ -18,7 +19,7 @@ def _one_class_svm(prefix: str, label: int, features: int) -> Parameters:
 
 
 def starting_parameters() -> Parameters:
-    tables = {
+    tables: dict[str, Iterable[float]] = {
         "hmm_transition": PAPER_TRANSITION.ravel(),
         "hmm_emission": PAPER_EMISSION.ravel(),
         "hmm_level_edges_radps": LEVEL_EDGES_RADPS,
