@@ -17,6 +17,7 @@ from footfall.events import (
     SAMPLES_LOST,
     SHORT_STANDSTILL,
     STEPS_COUNTED,
+    WALK,
     Notice,
 )
 from footfall.gait.falls import FallDetector
@@ -214,7 +215,7 @@ class Tracker:
         if stride.locomotion and not stride.flags & ESTIMATED:
             if not self.tracking:
                 self.events.append(Notice(rest_ms, SHORT_STANDSTILL, 100 * self.standstill.quiet_blocks))
-            self.frame.learn(movement, self.navigator.up)
+            self.frame.learn(movement, self.navigator.up, stride.activity == WALK)
             self.navigator.filter.strapdown.set_forward(self.frame.forward)
             self.phases.observations.set_axis(self.frame.pitch_axis, self.standstill.bias_radps)
 

@@ -66,6 +66,14 @@ def test_rotating_the_axes_gives_the_same_path(corner, seed):
     assert places_m(track(rotated)) == pytest.approx(places_m(track(samples)), abs=0.03)
 
 
+def test_swapping_the_axes_changes_no_decision(corner):
+    samples = corner.recording.to_array()
+    swapped = samples[:, [0, 3, 1, 2, 6, 4, 5]] * [1, -1, -1, 1, -1, -1, 1]
+    found, expected = strides_of(track(swapped)), strides_of(track(samples))
+    assert [stride.t_ms for stride in found] == [stride.t_ms for stride in expected]
+    assert places_m(found) == pytest.approx(places_m(expected), abs=0.005)
+
+
 @pytest.mark.parametrize("rate_hz", [100, 400])
 def test_cutting_a_file_short_changes_no_earlier_stride(rate_hz):
     sensor = replace(Sensor.random(2, rate_hz), accel_range_g=2, gyro_range_dps=250)

@@ -23,6 +23,7 @@ WIDE_SAMPLES = const(70)  # more than half a running stride, less than a whole o
 Candidate = namedtuple("Candidate", ("sample", "statistic_radps", "lowest_radps", "highest_radps", "rest_sample"))
 
 _ACCEL_MPS2_PER_RADPS = 2.0
+_NOISE_RADPS = 0.08  # a standing foot stays below this, even with a hobby sensor
 _WINDOW = const(10)
 _NARROW_SAMPLES = const(20)
 _REST_SAMPLES = const(40)
@@ -46,6 +47,7 @@ _LOWEST = const(2)
 _HIGHEST = const(3)
 _REST_AT = const(4)
 _REST_MARGIN = const(5)
+_NOISE = const(6)
 
 _NONE_YET = const(0x3FFFFFFF)
 
@@ -59,8 +61,10 @@ def _measure(statistic: ptr32, state: ptr32, ring: ptr32, start: int, count: int
         accel_squares = 0
         gyro_squares = 0
         for axis in range(3):
-            accel = (ring[at + axis] + 4) >> 3
-            gyro = (ring[at + 3 + axis] - state[_BIAS + axis] + 4) >> 3
+            accel = ring[at + axis]
+            gyro = ring[at + 3 + axis] - state[_BIAS + axis]
+            accel = (accel + 4 + (accel >> 31)) >> 3  # halves round away from zero, so an axis's sign changes nothing
+            gyro = (gyro + 4 + (gyro >> 31)) >> 3
             accel_squares += accel * accel
             gyro_squares += gyro * gyro
             state[_SUM + axis] += accel - state[oldest + axis]
@@ -70,11 +74,10 @@ def _measure(statistic: ptr32, state: ptr32, ring: ptr32, start: int, count: int
         state[_GYRO_SQUARES] += gyro_squares - state[oldest + _GYRO_SQUARES]
         state[oldest + _GYRO_SQUARES] = gyro_squares
 
-        # Half the sum's length, by Newton's method. Four steps from 1 g are exact near rest, where it matters.
+        # A quarter of the sum's length, by Newton's method. Four steps from 1 g are exact near rest, where it matters.
         length_squared = 1
         for axis in range(3):
-            quarter = state[_SUM + axis] >> 1
-            length_squared += (quarter * quarter) >> 2
+            length_squared += ((state[_SUM + axis] >> 1) * ((state[_SUM + axis] + 1) >> 1)) >> 2
         length = 640
         for _ in range(4):
             length = (length + length_squared // length + 1) >> 1
@@ -82,8 +85,9 @@ def _measure(statistic: ptr32, state: ptr32, ring: ptr32, start: int, count: int
         # Sum |a - G|^2 = sum |a|^2 - G.(2 sum a - n G), for gravity G along the mean.
         residue = state[_ACCEL_SQUARES]
         for axis in range(3):
-            gravity = (state[_SUM + axis] * state[_GRAVITY] // length + 16) >> 5
-            residue -= gravity * (2 * state[_SUM + axis] - _WINDOW * gravity)
+            accel = state[_SUM + axis] if state[_SUM + axis] > 0 else 0 - state[_SUM + axis]
+            gravity = (accel * state[_GRAVITY] // length + 16) >> 5
+            residue -= gravity * (2 * accel - _WINDOW * gravity)
         if residue < 0x100000:
             residue = (residue * state[_ACCEL_WEIGHT]) >> 6
         else:
@@ -110,7 +114,7 @@ def _search(statistic: ptr32, state: ptr32, start: int, end: int, known: int) ->
         here = statistic[sample & mask]
         if here > state[_MOVING] and state[_MOVED_AT] < 0:
             state[_MOVED_AT] = sample
-        reach = 1
+        reach = 1 if here > state[_NOISE] else _NARROW_SAMPLES + 1  # or noise would choose among still samples
         while reach <= _NARROW_SAMPLES:
             if sample >= reach and statistic[(sample - reach) & mask] < here:
                 break
@@ -154,8 +158,9 @@ class Shoe:
         weight = (scale.accel_mps2_per_count / _ACCEL_MPS2_PER_RADPS / scale.gyro_radps_per_count) ** 2
         self._state[_ACCEL_WEIGHT] = min(round(64 * weight), 512)
         self._state[_STILLEST] = _NONE_YET
-        self._search = array("i", [round(MOVING_RADPS**2 / self.radps2_per_unit), -1, 0, 0, 0, 0])
+        self._search = array("i", [round(MOVING_RADPS**2 / self.radps2_per_unit), -1, 0, 0, 0, 0, 0])
         self._search[_REST_MARGIN] = round(0.4**2 / self.radps2_per_unit)
+        self._search[_NOISE] = round(_NOISE_RADPS**2 / self.radps2_per_unit)
         self._searched = 0
 
     def set_rest(self, bias_radps: Vector, gravity_counts: float) -> None:

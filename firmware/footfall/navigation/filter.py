@@ -130,6 +130,17 @@ class Filter:
             heights.append(height_m + sums[at] * metres)
         return heights
 
+    def behind_ball_m(self) -> "float | None":
+        """How far behind the ball of the foot the sensor sits, by its rise in this interval's push-off, if any."""
+        sums = self.strapdown.sums
+        if not sums[sd.PUSH_OFF_COUNT]:
+            return None
+        time_s = sums[sd.PUSH_OFF_COUNT] * self.period_s
+        rise_m = sums[sd.PUSH_OFF_HEIGHT] * 4 * self.mps2_per_count * self.period_s**2
+        return (
+            rise_m + (self.velocity_mps[2] - GRAVITY_MPS2 * (time_s + self.period_s) / 2) * time_s
+        ) / sd.PUSH_OFF_RAD
+
     def _increments(self) -> "tuple[float, Vector, Vector]":
         """The interval so far: its length, and the velocity and position that specific force has added."""
         sums = self.strapdown.sums

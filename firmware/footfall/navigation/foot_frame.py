@@ -6,6 +6,8 @@ from footfall.vectors import Vector, added, cross, dot, scaled, unit
 _MEMORY = 0.9  # of each earlier stride's evidence
 _SETTING_OFF_S = 0.1  # about half a full stride's lean
 _SENSOR_HEIGHT_M = 0.07  # above the sole
+_ON_THE_LACES_M = 0.02  # behind the ball
+_PUSH_OFFS_KEPT = 20
 
 
 class FootFrame:
@@ -17,7 +19,9 @@ class FootFrame:
         self.pitch_axis = [0.0, 0.0, 0.0]  # toe-up is positive
         self.lever_m = [0.0, 0.0, 0.0]  # to the sensor, from the point on the ground that a resting foot rolls over
         self.known = False
-        self._roll_lever_m = roll_lever_m
+        self._roll_lever_m = roll_lever_m  # for a sensor over the ball of the foot
+        self._behind_ball_m = _ON_THE_LACES_M
+        self._push_offs = 1
         self._up_evidence = [0.0, 0.0, 0.0]
         self._forward_evidence = [0.0, 0.0, 0.0]
 
@@ -34,7 +38,7 @@ class FootFrame:
         self.pitch_axis = scaled(unit(rate_radps), -1.0)
         return True
 
-    def learn(self, stride: Movement, up: Vector) -> None:
+    def learn(self, stride: Movement, up: Vector, walking: bool) -> None:
         """In every gait the toe spends most of a stride below the heel, so the vertical leans toward the heel."""
         weight = min(stride.length_m, 1.0)
         self._up_evidence = added(scaled(self._up_evidence, _MEMORY), up, weight)
@@ -46,5 +50,11 @@ class FootFrame:
         self._forward_evidence = added(scaled(self._forward_evidence, _MEMORY), lean, -weight)
         self.pitch_axis = unit(cross(self._forward_evidence, self.up))
         self.forward = cross(self.up, self.pitch_axis)
-        self.lever_m = added(scaled(self.up, _SENSOR_HEIGHT_M), self.forward, self._roll_lever_m)
+        if walking and stride.behind_ball_m is not None:
+            self._push_offs = min(self._push_offs + 1, _PUSH_OFFS_KEPT)
+            behind_m = min(max(stride.behind_ball_m, -0.05), 0.2)
+            self._behind_ball_m += (behind_m - self._behind_ball_m) / self._push_offs
+        # An instep lies ahead of the point that the foot rolls over, and sinks in stance. A heel lies behind, and rises.
+        ahead_m = self._roll_lever_m - self._behind_ball_m
+        self.lever_m = added(scaled(self.up, _SENSOR_HEIGHT_M), self.forward, ahead_m)
         self.known = True

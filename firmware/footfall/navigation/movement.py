@@ -19,6 +19,7 @@ class Movement:
         self.toe_down = 0.0
         self.up_integral_s = [0.0, 0.0, 0.0]  # of the vertical, as the sensor saw it
         self.heights_m: Vector = []
+        self.behind_ball_m: float | None = None  # where its push-off puts the sensor
         # Known when it ends.
         self.rest_sample = 0
         self.duration_s = 0.0

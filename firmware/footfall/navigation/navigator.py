@@ -150,6 +150,8 @@ class Navigator:
             movement.toe_down = max(movement.toe_down, -sums[sd.TOE_DOWN] / (1 << 28))
             up_sum = [float(value) for value in sums[sd.ROTATION_SUM + 6 : sd.ROTATION_SUM + 9]]
             movement.up_integral_s = added(movement.up_integral_s, up_sum, filter_.period_s / 16384)
+            if not movement.heights_m:
+                movement.behind_ball_m = filter_.behind_ball_m()
             movement.add_heights(filter_.heights_m())
         filter_.predict(movement.start_sample >= 0)
         if (filter_.strapdown.next_sample - self.updated_sample) * filter_.period_s > _LONGEST_FLIGHT_S:

@@ -26,8 +26,10 @@ from footfall.vectors import Vector
 
 LONGEST_INTERVAL = const(360)
 HEIGHT_EVERY = const(8)  # samples between the heights kept for foot clearance
+PUSH_OFF_RAD = 0.52  # the foot still pivots on its ball
 
 _Q29 = const(1 << 29)
+_PUSH_OFF_SINE = const(-(1 << 27))  # Q28
 _BIAS_LIMIT = const(1024 << 4)
 
 # Attitude state.
@@ -55,7 +57,9 @@ PEAK = const(27)  # squared acceleration, in counts / 16
 TOE_UP = const(28)  # the greatest sine of the foot's pitch, Q28
 TOE_DOWN = const(29)  # and the least
 PITCH = const(30)  # and the newest
-HEIGHTS = const(31)  # the vertical position sum, every HEIGHT_EVERY samples
+PUSH_OFF_COUNT = const(31)  # samples until the toe first tipped down by PUSH_OFF_RAD, or 0
+PUSH_OFF_HEIGHT = const(32)  # the vertical position sum then
+HEIGHTS = const(33)  # the vertical position sum, every HEIGHT_EVERY samples
 _SHOCK_LIMIT = const(1 << 20)
 
 
@@ -159,6 +163,9 @@ def _accumulate(sums: ptr32, state: ptr32, attitudes: ptr32, ring: ptr32, start:
         sums[PITCH] = pitch
         sums[HEIGHTS + (sums[COUNT] >> 3)] = sums[POSITION + 2]
         sums[COUNT] += 1
+        if pitch < _PUSH_OFF_SINE and not sums[PUSH_OFF_COUNT]:
+            sums[PUSH_OFF_COUNT] = sums[COUNT]
+            sums[PUSH_OFF_HEIGHT] = sums[POSITION + 2]
     return 0
 
 

@@ -28,10 +28,10 @@ def run(args: argparse.Namespace) -> int:
     print_summary("demo", summary)
     strides = pandas.read_csv(folder / "strides.csv").to_records()
     figures = position_figures(strides, parse_truth(truth_of(walk)))
+    height_pct = 100 * abs(summary["end_m"][2] - walk.footfalls["position_m"][-1, 2]) / walk.distance_m
     out.print(
         f"Error against this synthetic walk's exact truth, as a share of its {walk.distance_m:.1f} m: "
-        f"{figures['error_pct'][0]:.2f} % in plan (RMS), and {100 * abs(summary['end_m'][2]) / walk.distance_m:.2f} % in "
-        "height at the end."
+        f"{figures['error_pct'][0]:.2f} % in plan (RMS), and {height_pct:.2f} % in height at the end."
     )
     out.print(f"Report: {write_report(folder)}")
     return 0

@@ -21,7 +21,7 @@ _STEP = 1.6  # by which a search multiplies or divides a value
 _MOST_STEPS = 4
 _WORTHWHILE = 0.01  # a smaller gain in log error is noise
 _ERROR_FLOOR_PCT = 0.15  # so that one lucky recording cannot dominate a mean of logarithms
-_TRIAL_LEVER_M = 0.05
+_TRIAL_LEVERS_M = (0.05, 0.1)
 _LONGEST_LEVER_M = 0.2  # about a foot's length
 
 
@@ -69,12 +69,13 @@ class PositionFit:
         return {name: table}
 
     def roll_lever(self, parameters: Parameters) -> Parameters:
-        """The lever at which walks that end level do so on average. Creep is linear in it, so two replays will do."""
+        """The lever at which the middle set of level walks ends level. Creep is linear in it, so two replays do."""
         slopes = []
-        for lever_m in (0.0, _TRIAL_LEVER_M):
+        for lever_m in _TRIAL_LEVERS_M:
             tracks = self.strides(parameters | {"roll_lever_m": array("f", [lever_m])})
-            slopes.append(self._by_set([s["z_m"][-1] / s["length_m"].sum() for s in tracks], np.median).mean())
-        lever_m = _TRIAL_LEVER_M * slopes[0] / (slopes[0] - slopes[1] + 1e-12)
+            slopes.append(np.median(self._by_set([s["z_m"][-1] / s["length_m"].sum() for s in tracks], np.median)))
+        short_m, long_m = _TRIAL_LEVERS_M
+        lever_m = short_m + (long_m - short_m) * slopes[0] / (slopes[0] - slopes[1] + 1e-12)
         return {"roll_lever_m": array("f", [np.clip(lever_m, -_LONGEST_LEVER_M, _LONGEST_LEVER_M)])}
 
     def _by_set(self, values: Sequence[float] | np.ndarray, middle: Callable[[list[float]], float]) -> np.ndarray:

@@ -27,7 +27,7 @@ def starting_parameters() -> Parameters:
         "motion_sigma_mps": [0.04] * len(MOTIONS),
         "fixed_threshold_radps": [1.0],
         "fixed_sigma_mps": [0.03],
-        "roll_lever_m": [0.0],
+        "roll_lever_m": [0.05],
         "stride_scale": [1.0],
         "stride_model": [0.0, 1.5],
         "gate_weights": [0.0] * FEATURE_COUNT + [1.0],
