@@ -1,6 +1,7 @@
 """One run of `footfall evaluate`: its cases, its workers, and what the comparisons share."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from typing import Any, TypeVar
@@ -56,7 +57,8 @@ class Study:
     def tracks(self, cases: Sequence[Case], detector: str = "full", parameter_set: str = "") -> dict[Case, Track]:
         name = parameter_set or [*self.parameter_sets][-1]
         known = self._tracks.setdefault((name, detector), {})
-        options = Options(**(vars(self.options) | {"detector": detector}))
+        options = copy(self.options)
+        options.detector = detector
         job = partial(_track, self.parameter_sets[name], options)
         known |= self.each(job, [case for case in cases if case not in known], f"Tracking ({name}, {detector})")
         return {case: known[case] for case in cases if case in known}
