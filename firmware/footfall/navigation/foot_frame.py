@@ -54,7 +54,7 @@ class FootFrame:
             self._push_offs = min(self._push_offs + 1, _PUSH_OFFS_KEPT)
             behind_m = min(max(stride.behind_ball_m, -0.05), 0.2)
             self._behind_ball_m += (behind_m - self._behind_ball_m) / self._push_offs
-        # An instep lies ahead of the point that the foot rolls over, and sinks in stance. A heel lies behind, and rises.
+        # An instep lies ahead of the point that the foot rolls over, and sinks in stance. A heel rises.
         ahead_m = self._roll_lever_m - self._behind_ball_m
         self.lever_m = added(scaled(self.up, _SENSOR_HEIGHT_M), self.forward, ahead_m)
         self.known = True
