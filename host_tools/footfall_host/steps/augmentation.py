@@ -54,7 +54,7 @@ def as_another_person(walk: LabelledWalk, rng: np.random.Generator) -> LabelledW
 
     # A resting foot reads gravity, and a foot rests more often than it does any other one thing.
     resting = np.median(accel_mps2, axis=0)
-    resting *= GRAVITY_MPS2 / max(np.linalg.norm(resting), 1e-3)
+    resting *= GRAVITY_MPS2 / max(float(np.linalg.norm(resting)), 1e-3)
     gains = rng.uniform(0.6, 1.2) / slowness * np.exp(rng.normal(0, 0.15, 3))
     moving = _interpolated(source_s, times_s, accel_mps2 - resting) * gains
     unjudged_s = [(start, end) for start, end in np.interp(np.reshape(walk.unjudged_s, (-1, 2)), knots_s, stretched_s)]

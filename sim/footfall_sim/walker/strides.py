@@ -14,6 +14,7 @@ from footfall_sim.walker.script import Script, Turn
 
 HALF_STANCE_WIDTH_M = 0.08
 MOST_TURN_A_STRIDE_DEG = 75
+ARCH_GIVE_M_PER_RAD = 0.08  # how far a loaded instep sinks as the foot rolls on, fitted to real feet
 STANDING_START = 0.6  # the share of a full stride that is taken from or into a standstill
 
 # The relative spread of each field of a style.
@@ -104,7 +105,7 @@ def take_strides(script: Script, gait: str, style: Style, effort: np.ndarray) ->
     add(Channel.PITCH, shapes.DROOP, timing.toe_off_s - 0.03, timing.strike_s + 0.1 * swing_s, -droop_rad)
     arch = shapes.EARLY_HUMP if ACTIVITY_OF_GAIT[gait] == "walk" else shapes.DROOP
     add(Channel.Z, arch, timing.toe_off_s - 0.03, timing.strike_s + 0.02, lift_m)
-    add(Channel.Z, shapes.HUMP, timing.strike_s, timing.flat_s + rest_s + 0.6 * push_s, -squash_m)
+    add(Channel.Z, shapes.HUMP, timing.strike_s, timing.flat_s + rest_s + 1.6 * push_s, -squash_m)
     for channel in (Channel.ROLL, Channel.TWIST):  # a loaded foot wobbles
         wobble_rad = 20 * squash_m * script.rng.normal(size=len(effort))
         add(channel, shapes.EARLY_HUMP, timing.strike_s, timing.flat_s + rest_s + push_s, wobble_rad)
@@ -130,6 +131,9 @@ def _roll_over(script: Script, timing: Timing, push_rad: np.ndarray, strike_rad:
     add, push_s = script.motion.add, toe_off_s - heel_off_s
     creep_rad, settle_rad = 0.7 * creep * push_rad, creep * strike_rad
     add(Channel.PITCH, shapes.SWING, start_s - 0.02, toe_off_s, creep_rad)
+    sink_m = ARCH_GIVE_M_PER_RAD * np.maximum(-creep_rad, 0)
+    add(Channel.Z, shapes.SWING, start_s - 0.02, toe_off_s, -sink_m)
+    add(Channel.Z, shapes.SMOOTH, toe_off_s - 0.2 * push_s, toe_off_s + 0.1, sink_m)
     add(Channel.PITCH, shapes.PUSH_OFF, heel_off_s - 0.05 * push_s, toe_off_s + 0.2 * push_s, push_rad - creep_rad)
     add(Channel.PITCH, shapes.SWING, toe_off_s + 0.06 * push_s, strike_s + 0.02, strike_rad - push_rad)
     add(Channel.PITCH, shapes.SLAP, strike_s - 0.015, flat_s + 0.015, settle_rad - strike_rad)
