@@ -4,28 +4,37 @@ from math import log, sqrt
 
 from micropython import const
 
-from footfall.events import OTHER, STILL, WALK, Span
+from footfall.events import ACCEL_CLIPPED, OTHER, STILL, WALK, Span
 from footfall.navigation.movement import Movement
 
 STRIDE_FEATURE_NAMES = ("direction", "rise", "stillest", "toe_up", "toe_down")
 STRIDE_FEATURE_COUNT = const(5)
 
 _DOUBT_SHARE = 0.15  # of the closing correction, which is large where clipping has made the stride unsure
+_NOISY_CORRECTION_M = 0.3
 _PAUSE_MS = const(1200)  # a shorter rest belongs to the stride that follows it
 _LONGEST_SPAN_MS = const(30000)  # so that a power cut leaves the log little short of spans
 
 
-def stride_features(movement: Movement) -> "list[float]":
-    """As STRIDE_FEATURE_NAMES. All are in the foot's own frame, so neither mounting nor foot changes them."""
+def stride_features(movement: Movement, before: "list[float] | None") -> "list[float]":
+    """As STRIDE_FEATURE_NAMES. All are in the foot's own frame, so neither mounting nor foot changes them.
+
+    `before` holds those of the stride before, if the walk has not paused since.
+    """
     rise_m, doubt_m = movement.step_m[2], _DOUBT_SHARE * movement.correction_m
     sure_rise_m = min(max(abs(rise_m) - doubt_m, 0.0), 0.3)
-    return [
+    features = [
         (movement.ahead_m + 2 * doubt_m) / (movement.length_m + 2 * doubt_m + 0.01),  # in doubt, forward
         sure_rise_m if rise_m > 0 else -sure_rise_m,
         min(log(0.3 + movement.statistic_radps), 1.0),
         sqrt(min(movement.toe_up, 0.4)),  # a walker lands on the heel; on stairs the toe hardly rises
         movement.toe_down,
     ]
+    if before and movement.flags & ACCEL_CLIPPED:  # direction and rise are then noisy, and two strides tell more
+        share = min(movement.correction_m / _NOISY_CORRECTION_M, 1.0) / 2
+        for index in range(2):
+            features[index] += share * (before[index] - features[index])
+    return features
 
 
 class Spans:

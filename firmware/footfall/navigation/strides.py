@@ -32,6 +32,7 @@ class Strides:
     def __init__(self, parameters: Parameters, options: Options, events: list) -> None:
         self.gate = LocomotionGate(parameters)
         self.svm = Svm(parameters, "activity_svm")
+        self.features: list[float] = []  # of the last movement that was tracked
         self.path = Path()
         self.spans = Spans(events)
         self.turns = TurnDetector(events)
@@ -66,7 +67,8 @@ class Strides:
         else:
             movement.step_m = scaled(movement.step_m, self._scale)
             went_somewhere = self._went_somewhere(movement)
-            activity = self.svm.classify(stride_features(movement)) if went_somewhere else IN_PLACE
+            self.features = stride_features(movement, self.features if self._cycle_s else None)
+            activity = self.svm.classify(self.features) if went_somewhere else IN_PLACE
             self._cycle_s = min(elapsed_s, _LONGEST_CYCLE_S) if went_somewhere else 0.0
         if self._cycle_s > _WALKING_CYCLE_S and movement.statistic_radps > _RESTLESS_RADPS:
             movement.flags |= NEVER_STILL

@@ -5,6 +5,7 @@ import io
 from collections.abc import Sequence
 from pathlib import Path
 
+from footfall.events import ESTIMATED
 from footfall_host.errors import FootfallError
 from footfall_host.training.observing import SeenStride
 
@@ -43,10 +44,12 @@ def model_labels(strides: Sequence[SeenStride], whole_walk: str | None = None) -
 
 
 def _by_shape(stride: SeenStride, cycle_s: float) -> str:
-    direction, rise_m = stride.features[0], stride.movement.step_m[2]
+    direction, rise_m = stride.movement.ahead_m / (stride.movement.length_m + 0.01), stride.movement.step_m[2]
     length_m = stride.event.length_mm / 1000
     if not stride.event.locomotion:
         return "in_place"
+    if stride.event.flags & ESTIMATED:
+        return "run" if cycle_s < 0.88 else "walk"
     if abs(rise_m) > max(0.12, 0.18 * length_m) and length_m < 1.3:
         return "stairs_up" if rise_m > 0 else "stairs_down"
     if direction < 0.5:

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from footfall.events import Stride
-from footfall.gait.activity import stride_features
 from footfall.navigation.movement import Movement
 from footfall.parameters import Parameters
 from footfall_sim.probes import tap
@@ -62,7 +61,7 @@ def observe(samples: np.ndarray, parameters: Parameters) -> Seen:
         return tracker.time_ms / 1000
 
     def add_stride(event: Stride, movement: Movement, *_: object) -> None:
-        seen.strides.append(SeenStride(event, movement, stride_features(movement), tracker.detector.motion))
+        seen.strides.append(SeenStride(event, movement, tracker.strides.features, tracker.detector.motion))
 
     def add_correction(errors: list[float]) -> None:
         if tracker.navigator.movement.start_sample >= 0:
