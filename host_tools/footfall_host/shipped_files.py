@@ -10,4 +10,3 @@ _ROOT = _IN_WHEEL if _IN_WHEEL.is_dir() else Path(__file__).parents[2]
 BOARDS = _ROOT / "boards"
 FIRMWARE_MAIN = _ROOT / "firmware" / "main.py"
 FIRMWARE_PACKAGE = Path(footfall.__file__).parent
-DEFAULT_PARAMETERS = FIRMWARE_PACKAGE / "default.params"

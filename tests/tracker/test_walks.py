@@ -187,6 +187,14 @@ def test_a_gap_is_bridged_by_the_stride_model(corner, gap_s):
     assert strides_of(events)[-1].t_ms == pytest.approx(1000 * corner.footfalls["t_s"][-1], abs=150)
 
 
+def test_a_gap_within_one_stance_adds_no_stride():
+    walk = simulate(CORNER, Person(slowness=1.3))
+    samples, start_s = walk.recording.to_array(), walk.footfalls["t_s"][4] + 0.2
+    events = track(samples[(samples[:, 0] < start_s) | (samples[:, 0] > start_s + 0.12)])
+    assert notices_of(events, ev.SAMPLES_LOST)
+    assert len(strides_of(events)) == len(walk.footfalls)
+
+
 def test_a_few_lost_samples_cost_no_stride(corner):
     samples = corner.recording.to_array()
     tracker, frames, at = Tracker(load(), MPU_SCALE), frames_of(samples), round(200 * corner.footfalls["t_s"][4]) - 60

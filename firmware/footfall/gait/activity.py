@@ -7,7 +7,6 @@ from micropython import const
 from footfall.events import ACCEL_CLIPPED, OTHER, STILL, WALK, Span
 from footfall.navigation.movement import Movement
 
-STRIDE_FEATURE_NAMES = ("direction", "rise", "stillest", "toe_up", "toe_down")
 STRIDE_FEATURE_COUNT = const(5)
 
 _DOUBT_SHARE = 0.15  # of the closing correction, which is large where clipping has made the stride unsure
@@ -17,7 +16,7 @@ _LONGEST_SPAN_MS = const(30000)  # so that a power cut leaves the log little sho
 
 
 def stride_features(movement: Movement, before: "list[float] | None") -> "list[float]":
-    """As STRIDE_FEATURE_NAMES. All are in the foot's own frame, so neither mounting nor foot changes them.
+    """Direction, rise, stillness, toe-up and toe-down. They are in the foot's frame, so no mounting changes them.
 
     `before` holds those of the stride before, if the walk has not paused since.
     """

@@ -63,7 +63,7 @@ class Strides:
         clipped_away = self._cycle_s and movement.step_variance > _UNSURE_STEP_M2
         if movement.flags & ESTIMATED or clipped_away or _is_implausible(movement):
             went_somewhere = self._estimate(movement, elapsed_s)
-            activity = self._activity if went_somewhere else OTHER
+            activity = self._activity if went_somewhere else IN_PLACE if self._cycle_s else OTHER
         else:
             movement.step_m = scaled(movement.step_m, self._scale)
             went_somewhere = self._went_somewhere(movement)
@@ -104,6 +104,7 @@ class Strides:
         return stride
 
     def _went_somewhere(self, movement: Movement) -> bool:
+        """Also drops the displacement of a movement that surely has none."""
         # A stamp's shock is aliased, and fakes a displacement about as large as the correction that follows it.
         doubt_m = movement.correction_m * (2.0 if movement.peak_mps2 > _STAMP_MPS2 else 0.3)
         displacement_m = sqrt(movement.length_m**2 + max(abs(movement.step_m[2]) - doubt_m, 0.0) ** 2)
@@ -124,9 +125,11 @@ class Strides:
         movement.flags |= ESTIMATED
         movement.step_m, movement.clearance_m = [0.0, 0.0, 0.0], 0.0
         if not self._cycle_s or elapsed_s > _LONGEST_GUESS_S:
-            self._cycle_s = 0.0
+            self._cycle_s, movement.lost_s = 0.0, max(movement.lost_s, movement.duration_s)
             return False
-        count = max(round(elapsed_s / self._cycle_s), 1)
+        count = round(elapsed_s / self._cycle_s)
+        if not count:  # the gap fell within one stance
+            return False
         length_m = count * min(max(self._stride_model[0] + self._stride_model[1] / self._cycle_s, 0.3), 4.0)
         direction_rad = self._direction_rad + (0.0 if movement.flags & HAD_GAP else movement.turn_rad / 2)
         movement.step_m = [length_m * cos(direction_rad), length_m * sin(direction_rad), 0.0]
