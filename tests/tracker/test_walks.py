@@ -32,7 +32,7 @@ def test_any_mounting_and_either_foot(seed):
     walk = simulate(CORNER, replace(Person.random(seed), foot=("left", "right")[seed % 2]), Sensor.random(seed), seed)
     events = track(walk)
     assert len(strides_of(events)) == walk.footfalls["locomotion"].sum()
-    assert np.linalg.norm(end_error_m(events, walk)) < 0.02 * walk.distance_m
+    assert np.linalg.norm(end_error_m(events, walk)) < 0.03 * walk.distance_m  # these gyros' scales are 0.4 % out
     assert not of_kind(events, ev.Notice)
 
 
@@ -292,7 +292,13 @@ def test_slow_shuffles_that_add_up_are_a_walk():
     cycle = np.clip((t_s - 3) % 2, 0, 1) * (t_s > 3)
     samples = np.zeros((len(t_s), 7))
     samples[:, 0], samples[:, 3] = t_s, 9.80665
-    samples[:, 1] = 0.25 * 2 * np.pi * np.sin(2 * np.pi * cycle)  # slides 0.25 m in a second, every two seconds
+    # Every two seconds the foot slides 0.25 m in one, and twists to and fro as it goes.
+    yaw_rad, ahead_mps2 = (
+        -0.2 * np.sin(2 * np.pi * cycle) * np.sin(np.pi * cycle),
+        0.5 * np.pi * np.sin(2 * np.pi * cycle),
+    )
+    samples[:, 1], samples[:, 2] = ahead_mps2 * np.cos(yaw_rad), -ahead_mps2 * np.sin(yaw_rad)
+    samples[:, 6] = np.gradient(yaw_rad) * 200
     events = track(samples)
     assert places_m(events)[-1] == pytest.approx([2.5, 0, 0], abs=0.1)
     assert len(strides_of(events)) >= 8

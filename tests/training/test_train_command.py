@@ -131,8 +131,8 @@ def test_the_search_raises_a_threshold_that_misses_stances():
 
 
 def test_from_scratch_uses_only_what_may_be_trained_on(tmp_path, monkeypatch, capsys):
-    monkeypatch.setattr(from_scratch, "synthetic_training", lambda: synthetic_training(1))
-    monkeypatch.setattr(from_scratch, "_SYNTHETIC_KNOWN_WALKS", 0)
+    monkeypatch.setattr(from_scratch, "synthetic_training", lambda people=1: synthetic_training(people))
+    monkeypatch.setattr(from_scratch, "_SYNTHETIC_KNOWN_PEOPLE", 0)
     walk = simulate([stand(2), straight(12), stand(1)])
     save(tmp_path / "free.csv", walk)
     (tmp_path / "free.truth.json").write_text(json.dumps(truth_of(walk) | {"may_train": True}))

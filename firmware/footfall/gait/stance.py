@@ -74,7 +74,8 @@ class StanceDetector:
 
     def _guaranteed(self, candidate: Candidate) -> bool:
         return (
-            candidate.statistic_radps <= candidate.lowest_radps
+            MOTIONS[self.motion] != "in_place"  # a swinging leg pauses too, in mid-air
+            and candidate.statistic_radps <= candidate.lowest_radps
             and candidate.highest_radps > _CONTRAST * candidate.statistic_radps
             and self._phases.phase_at(candidate.sample) != SWING
         )

@@ -17,7 +17,7 @@ _SURELY_SOMEWHERE_M = 0.35  # no tap or fidget moves a foot this far
 _SURELY_NOWHERE_M = 0.15
 _PUSH_OFF_SINE = 0.5  # no stamp tips the foot this far
 _STAMP_MPS2 = 40.0
-_SHIFT_M = 0.05  # a foot that goes nowhere may still shift this far, and is followed
+_SHIFT_M = 0.07  # a foot that goes nowhere may still shift this far, and is followed
 _SHUFFLE_M, _SHUFFLED_M, _SHUFFLE_MEMORY = 0.1, 0.42, 0.85
 _UNSURE_STEP_M2 = 0.7**2
 _LONGEST_STRIDE_M = 8.0  # a sprinter's is 5 m, and a missed stance joins two
@@ -46,7 +46,7 @@ class Strides:
             self._floors = LevelFloors() if options.level_floors else None
             self._corridors = Corridors() if options.corridors else None
         self._rest_ms = 0
-        self._shuffled_m = [0.0, 0.0, 0.0]
+        self._shuffled_m = self._held_m = [0.0, 0.0, 0.0]
         self._activity = IN_PLACE
         self._cycle_s = 0.0  # of the last stride, if the walk was under way
         self._direction_rad = 0.0  # of the last stride, in the filter's frame
@@ -114,9 +114,13 @@ class Strides:
         shuffling = sure_m > _SHUFFLE_M and dot(self._shuffled_m, self._shuffled_m) > _SHUFFLED_M**2
         least_m = _SURELY_NOWHERE_M + (0.0 if movement.toe_down > _PUSH_OFF_SINE else doubt_m / 10)
         if sure_m > _SURELY_SOMEWHERE_M or (displacement_m > least_m and self.gate.travelling):
-            self._shuffled_m = [0.0, 0.0, 0.0]
+            self._shuffled_m = self._held_m = [0.0, 0.0, 0.0]
             return True
-        if sure_m < _SHIFT_M:  # so that an hour of marching on the spot gathers no drift
+        # Small shifts are held back and fade, so that an hour of marching on the spot gathers no drift.
+        movement.step_m = added(self._held_m, movement.step_m, float(sure_m > 0))
+        self._held_m = [0.0, 0.0, 0.0]
+        if dot(movement.step_m, movement.step_m) < _SHIFT_M**2:
+            self._held_m = scaled(movement.step_m, _SHUFFLE_MEMORY)
             movement.step_m, movement.step_variance = [0.0, 0.0, 0.0], _SHIFT_M**2 / 4
         return shuffling
 

@@ -21,8 +21,9 @@ from footfall_host.training.support_vectors import fit_svm
 
 STAGES = 6
 
-_COPIES_OF_STAIRS = 6  # real stairs are scarce
-_SYNTHETIC_KNOWN_WALKS = 3  # which alone have both stairs and a true position
+_POORER_COPIES = 3
+_COPIES_OF_STAIRS = 6  # times as many, since real stairs are scarce
+_SYNTHETIC_KNOWN_PEOPLE = 2  # who alone have a true position on stairs and on the spot
 
 
 def train_from_scratch(recordings: Sequence[Case], mapper: Mapper, announce: Callable[[str], None]) -> Parameters:
@@ -35,7 +36,7 @@ def train_from_scratch(recordings: Sequence[Case], mapper: Mapper, announce: Cal
     )
 
     announce("SVMs")
-    studied = list(mapper(partial(_lessons, parameters, 1), cases))
+    studied = list(mapper(partial(_lessons, parameters, _POORER_COPIES), cases))
     every = [lesson for lessons in studied for lesson in lessons]
     windows, motions = window_examples(every)
     parameters |= fit_svm(windows, motions).tables("motion_svm")
@@ -48,7 +49,7 @@ def train_from_scratch(recordings: Sequence[Case], mapper: Mapper, announce: Cal
     level = [KnownWalk(case.open().to_array(), case.truth) for case in recordings if _ends_level(case)]
     if level:
         parameters |= PositionFit(level, mapper).roll_lever(parameters)
-    synthetic = [case for case in cases if case.synthetic and case.truth.distance_m][:_SYNTHETIC_KNOWN_WALKS]
+    synthetic = synthetic_training(_SYNTHETIC_KNOWN_PEOPLE)
     fit = PositionFit(level + [KnownWalk(case.open().to_array(), case.truth) for case in synthetic], mapper)
 
     announce("Thresholds")

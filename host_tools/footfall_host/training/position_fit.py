@@ -19,8 +19,9 @@ from footfall_sim.replay import replay
 
 _STEP = 1.6  # by which a search multiplies or divides a value
 _MOST_STEPS = 4
-_WORTHWHILE = 0.01  # a smaller gain in log error is noise
+_WORTHWHILE = 0.02  # a smaller gain in log error is noise
 _ERROR_FLOOR_PCT = 0.15  # so that one lucky recording cannot dominate a mean of logarithms
+_IN_PLACE_AS_M = 30.0  # a foot that went nowhere is judged as on a walk of this length
 _TRIAL_LEVERS_M = (0.05, 0.1)
 _LONGEST_LEVER_M = 0.2  # about a foot's length
 
@@ -47,7 +48,7 @@ class PositionFit:
             errors_pct = []
             for walk, strides in zip(self._walks, self.strides(parameters, detector), strict=True):
                 figures = position_figures(strides, walk.truth)
-                errors_pct += figures["error_pct"]
+                errors_pct += figures.get("error_pct") or [100 * figures["false_m"][0] / _IN_PLACE_AS_M]
             costs.append(self._by_set(np.log(_ERROR_FLOOR_PCT + np.array(errors_pct)), np.mean).mean())
         return float(np.mean(costs))
 

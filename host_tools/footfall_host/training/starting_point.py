@@ -23,7 +23,7 @@ def starting_parameters() -> Parameters:
         "hmm_transition": PAPER_TRANSITION.ravel(),
         "hmm_emission": PAPER_EMISSION.ravel(),
         "hmm_level_edges_radps": LEVEL_EDGES_RADPS,
-        "motion_threshold_radps": [1.0] * len(MOTIONS),
+        "motion_threshold_radps": [0.3, 0.4, 1.0, 2.5, 1.0],
         "motion_sigma_mps": [0.04] * len(MOTIONS),
         "fixed_threshold_radps": [1.0],
         "fixed_sigma_mps": [0.03],

@@ -13,7 +13,7 @@ MOST_VECTORS = 110
 
 _FEATURE_ONE = 256  # Q8
 _GAMMA = 0.08  # on standardised features
-_PENALTY = 4.0
+_PENALTY = 1.0  # a soft margin carries over better to other people and sensors
 _MOST_PROTOTYPES_A_CLASS = 64
 
 

@@ -56,7 +56,7 @@ def power_up(
 
 class Pin:
     IN, OUT, OPEN_DRAIN = 0, 1, 2
-    PULL_UP, PULL_DOWN = 1, 2
+    PULL_UP = 1
 
     def __init__(self, id: PinId, mode: int | None = None, pull: int | None = None, *, value: int | None = None):
         self.id = id
@@ -154,7 +154,3 @@ def reset_cause() -> int:
 
 def idle() -> None:
     CLOCK.sleep_ms(1)
-
-
-def unique_id() -> bytes:
-    return b"simboard"
