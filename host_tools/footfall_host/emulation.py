@@ -19,7 +19,7 @@ from footfall_host.errors import FootfallError
 from footfall_host.logs import MessageDecoder
 from footfall_sim.chips import Chip, make_chip
 from footfall_sim.emulator import EmulatedBoard, TimeSpent, run_script
-from footfall_sim.ranges import RAIL_COUNT, find_limits
+from footfall_sim.ranges import RAIL_COUNT, RangeFinder
 from footfall_sim.recording import Recording
 from footfall_sim.standins import machine
 
@@ -75,7 +75,7 @@ def first_seconds(recording: Recording, seconds: float) -> Recording:
     return replace(recording, chunks=chunks)
 
 
-def clip_limits(recording: Recording, chip_name: str) -> list[list[int]]:
+def clip_limits(ranges: RangeFinder, chip_name: str) -> list[list[int]]:
     """Where the recording's own sensor clipped, in the counts of the chip that it is played to."""
     hardware = machine.power_up(make_chip(chip_name))
     sensor = find_sensor(open_bus(0, hardware.sda, hardware.scl))
@@ -84,7 +84,7 @@ def clip_limits(recording: Recording, chip_name: str) -> list[list[int]]:
     ratios += [MPU_SCALE.gyro_radps_per_count / sensor.scale.gyro_radps_per_count] * 3
     return [
         [count if abs(count) >= RAIL_COUNT else int(count * ratio) for count, ratio in zip(side, ratios, strict=True)]
-        for side in find_limits(recording)
+        for side in ranges.limits()
     ]
 
 

@@ -6,6 +6,7 @@ import shutil
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from math import inf
 from pathlib import Path
 from typing import Any
 
@@ -71,10 +72,12 @@ def write_outputs(
     duration_s: float | None = None,
     warnings: Iterable[str] = (),
     extra: dict[str, Any] | None = None,
+    clip_levels: Sequence[float] = (inf, inf),
 ) -> dict[str, Any]:
     """Write a walk's files, and return its summary. `warnings` is read after the events, so it may grow meanwhile."""
     with replacing(folder) as scratch:
         review = WalkReview()
+        review.clip_levels = list(clip_levels)
         write_tables(scratch, map(review.watch, events))
         return write_summary(scratch, review, duration_s, warnings, extra)
 

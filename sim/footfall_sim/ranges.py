@@ -95,10 +95,10 @@ class RangeFinder:
         return [-high[0]] * 3 + [-high[1]] * 3, [high[0]] * 3 + [high[1]] * 3
 
 
-def find_limits(recording: Recording) -> tuple[list[int], list[int]]:
-    """The limits of a whole recording, for a board that cannot learn them as it goes."""
+def find_ranges(recording: Recording) -> RangeFinder:
+    """The ranges of a whole recording, for a board that cannot learn them as it goes."""
     finder = RangeFinder()
     for chunk in recording.chunks():
         finder.watch(chunk)
     finder.advance(np.inf)
-    return finder.limits()
+    return finder

@@ -16,7 +16,7 @@ from footfall_host.errors import FootfallError
 from footfall_host.logs import decode_log
 from footfall_sim.chips import make_chip
 from footfall_sim.recording import COLUMNS
-from footfall_sim.walker import simulate, stand, straight, turn
+from footfall_sim.walker import Sensor, simulate, stand, straight, turn
 from support.emulator import stock_image
 
 
@@ -56,6 +56,13 @@ def test_a_synthetic_walk_ends_where_its_replay_does_within_the_budgets(walk_fil
     summary = assert_emulation_matches_replay(walk_file, tmp_path)
     assert summary["duration_s"] == pytest.approx(synthetic_walk().to_array()[-1, 0], abs=0.01)
     assert pd.read_csv(tmp_path / "emulated/walk/activity.csv").end_s.iloc[-1] == summary["duration_s"]
+
+
+def test_a_clipped_recording_is_warned_of_at_its_own_range(tmp_path, capsys):
+    walk = simulate([stand(1.5), straight(4), stand(1)], sensor=Sensor(gyro_range_dps=250))
+    np.savetxt(tmp_path / "walk.csv", walk.recording.to_array(), delimiter=",", header=",".join(COLUMNS), comments="")
+    assert emulate(tmp_path / "walk.csv", "--out", tmp_path) == 0
+    assert "gyro clipped at about ±250 deg/s" in capsys.readouterr().out
 
 
 def test_the_start_of_a_real_walk_ends_where_its_replay_does(shared, tmp_path):

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from footfall_sim.ranges import find_limits
+from footfall_sim.ranges import find_ranges
 from footfall_sim.recording import Recording
 from footfall_sim.resampling import resample
 from footfall_sim.walker import Sensor, simulate, stand, straight
@@ -41,5 +41,5 @@ def test_clipping_levels_are_found_from_the_data(accel_g, gyro_dps):
     walk = simulate(
         [stand(1), straight(15), stand(1)], sensor=Sensor(100, accel_range_g=accel_g, gyro_range_dps=gyro_dps)
     )
-    _, high = find_limits(walk.recording)
+    _, high = find_ranges(walk.recording).limits()
     assert (high[0] / 2048, high[3] / 16.4) == pytest.approx((accel_g, gyro_dps), rel=0.03)

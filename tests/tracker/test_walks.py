@@ -293,10 +293,8 @@ def test_slow_shuffles_that_add_up_are_a_walk():
     samples = np.zeros((len(t_s), 7))
     samples[:, 0], samples[:, 3] = t_s, 9.80665
     # Every two seconds the foot slides 0.25 m in one, and twists to and fro as it goes.
-    yaw_rad, ahead_mps2 = (
-        -0.2 * np.sin(2 * np.pi * cycle) * np.sin(np.pi * cycle),
-        0.5 * np.pi * np.sin(2 * np.pi * cycle),
-    )
+    yaw_rad = 0.1 * np.sin(8 * np.pi * cycle) * np.sin(np.pi * cycle)
+    ahead_mps2 = 0.5 * np.pi * np.sin(2 * np.pi * cycle)
     samples[:, 1], samples[:, 2] = ahead_mps2 * np.cos(yaw_rad), -ahead_mps2 * np.sin(yaw_rad)
     samples[:, 6] = np.gradient(yaw_rad) * 200
     events = track(samples)

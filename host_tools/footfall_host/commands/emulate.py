@@ -16,6 +16,7 @@ from footfall_host.tracking_flags import OPTION_HELP, add_tracking_arguments
 from footfall_sim.chips import CHIPS, make_chip
 from footfall_sim.chips.table_top import TableTop
 from footfall_sim.emulator import BoardServer, EmulatedBoard, EmulatorError
+from footfall_sim.ranges import find_ranges
 from footfall_sim.recording import Recording
 
 _WALK_ONLY = ("out", "params", *OPTION_HELP)
@@ -78,7 +79,8 @@ def _walk(args: argparse.Namespace) -> int:
     recording = _open(args)
     duration_s = max(chunk[-1, 0] for chunk in recording.chunks() if len(chunk))  # also finds a bad file early
     settings = {name: getattr(args, name) for name in OPTION_HELP}
-    settings["clip_limits"] = clip_limits(recording, args.chip)
+    ranges = find_ranges(recording)
+    settings["clip_limits"] = clip_limits(ranges, args.chip)
     folder = args.out / recording_name(args.file)
     args.out.mkdir(parents=True, exist_ok=True)
     with progress_bar() as progress:
@@ -91,7 +93,8 @@ def _walk(args: argparse.Namespace) -> int:
             lambda played_s: progress.update(task, completed=played_s),
         )
     extra = {"assumptions": recording.assumptions, **walk.load}
-    summary = write_outputs(folder, walk.events, walk.duration_s, [*recording.warnings, *walk.warnings], extra)
+    warnings = [*recording.warnings, *walk.warnings]
+    summary = write_outputs(folder, walk.events, walk.duration_s, warnings, extra, ranges.levels)
     print_summary(str(folder), summary)
     _print_load(summary)
     return 0
