@@ -5,12 +5,11 @@ import threading
 import time
 from collections.abc import Iterator
 
-from footfall_sim.replay import replay
-
 from footfall.events import Stride
 from footfall.output import records
 from footfall.output.messages import encode_message
 from footfall_host.live.walk import LiveWalk
+from footfall_sim.replay import replay
 from footfall_sim.walker import demo_walk
 
 HEARTBEAT_MS = 1000
