@@ -136,7 +136,10 @@ def test_synthetic_people_are_tested_or_trained_on_but_never_both():
 def test_each_detector_tracks_a_walk_in_its_own_way(study):
     row = compare(study, "detectors")["error_pct", "corners"]
     errors_pct = [row[detector] for detector in COMPARISONS["detectors"].methods]
-    assert row["full"] < 1 and max(errors_pct) < 10 and len(set(errors_pct)) == 5
+    assert row["full"] < 1 and max(errors_pct) < 10
+    # In a plain walk the HMM need never overrule SVM-SHOE, so only that one may equal the full detector.
+    assert len({row[detector] for detector in ("shoe", "hmm", "svm", "full")}) == 4
+    assert len({row[detector] for detector in ("shoe", "hmm", "svm", "svm-shoe")}) == 4
 
 
 def test_the_gate_keeps_step_and_heading_on_the_spot(study):
