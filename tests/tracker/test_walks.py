@@ -146,6 +146,14 @@ def test_a_warming_gyro_is_measured_again_at_each_standstill():
     assert abs(np.mean(headings_deg[:6])) < 8
 
 
+def test_a_foot_rolling_through_its_first_stance_is_not_taken_for_bias():
+    walk = simulate([stand(3), straight(30), stand(2)])
+    samples, start_s = walk.recording.to_array(), walk.footfalls["t_s"][2]
+    samples = samples[samples[:, 0] >= start_s] - [start_s, 0, 0, 0, 0, 0, 0]
+    samples[:40, 5] += np.linspace(0.3, 0.36, 40)
+    assert np.linalg.norm(places_m(track(samples))[-1, :2]) == pytest.approx(walk.footfalls["length_m"][3:].sum(), 0.05)
+
+
 @pytest.mark.parametrize("start_s", [2.6, 4.3])
 def test_with_little_or_no_standing_it_tracks_and_says_so(start_s):
     walk = simulate(CORNER)

@@ -14,6 +14,7 @@ from footfall.vectors import added, dot, scaled
 
 _QUIET_RADPS2 = 0.04**2  # wobble that ends a standstill; the opening one lasts until a brisk movement
 _SETTLE_BLOCKS = const(8)  # longer than any stance in a walk, where the foot rolls steadily
+_STANCE_BLOCKS = const(4)
 _NOISE_RADPS2 = 0.002**2
 _WARM_UP_RADPS2_PER_BLOCK = 1e-4**2  # lets the bias move 0.5 deg/s in ten minutes
 _TRIMMED_BIAS_RADPS2 = 0.012**2  # the bias of a gyro whose offset has been taken out already
@@ -78,9 +79,10 @@ class Standstill:
         self._rate_radps = added(self._rate_radps, surprise, gain)
         self._rate_variance = gain * variance
         self._blocks_since_measured = 0
-        # A rate that a fidgeting foot could explain is more likely that than an offset.
+        # A rate that a fidgeting foot could explain, or one that rolls through a stance, is more likely that.
+        rolling = self.quiet_blocks < _STANCE_BLOCKS and self._rate_variance > _TRIMMED_BIAS_RADPS2
         trust = 1.0
-        if dot(self._rate_radps, self._rate_radps) < 9 * (self._rate_variance + _TRIMMED_BIAS_RADPS2):
+        if rolling or dot(self._rate_radps, self._rate_radps) < 9 * (self._rate_variance + _TRIMMED_BIAS_RADPS2):
             trust = _TRIMMED_BIAS_RADPS2 / (_TRIMMED_BIAS_RADPS2 + self._rate_variance)
         self.bias_radps = scaled(self._rate_radps, trust)
         self.bias_variance = self._rate_variance * trust

@@ -13,9 +13,11 @@ Disturbance = namedtuple("Disturbance", ("sample", "channel", "sigma"))
 _EDGE_SAMPLES = const(3)  # needed on each side of a run, for its slopes
 _LONGEST_RUN = const(48)  # a run must be rebuilt before the strapdown reaches it
 
-# A peak's doubt is a share of what was added to it, plus a floor for each of its samples.
-_ACCEL_SHARE, _ACCEL_FLOOR_MPS2 = 1.0, 6.0
-_GYRO_SHARE, _GYRO_FLOOR_RADPS = 0.7, 0.2
+_GYRO_SHARPENING = 1.3  # a chip's filter rounds the shoulders of a clipped peak, so their slopes read low
+
+# A peak's doubt is all that was added to it, plus a floor for each of its samples.
+_ACCEL_FLOOR_MPS2 = 6.0
+_GYRO_FLOOR_RADPS = 0.2
 
 
 class PeakRebuilder:
@@ -56,7 +58,9 @@ class PeakRebuilder:
         sign = 1 if first > 0 else -1
         slope_in, slope_out = max(sign * (before - earlier), 0), max(sign * (after - later), 0)
         span = end - start + 1
-        curvature = slope_in / (slope_in + slope_out + 1) * slope_out / span
+        curvature = (
+            slope_in / (slope_in + slope_out + 1) * slope_out / span * (1.0 if channel < 3 else _GYRO_SHARPENING)
+        )
         added = 0
         for step in range(1, span):
             at = 6 * ((start + step - 1) & RING_MASK) + channel
@@ -65,7 +69,7 @@ class PeakRebuilder:
             added += extra
         scale = self._scale
         if channel < 3:
-            doubt = _ACCEL_SHARE * (added * scale.accel_mps2_per_count + (span - 1) * _ACCEL_FLOOR_MPS2)
+            doubt = added * scale.accel_mps2_per_count + (span - 1) * _ACCEL_FLOOR_MPS2
         else:
-            doubt = _GYRO_SHARE * (added * scale.gyro_radps_per_count + (span - 1) * _GYRO_FLOOR_RADPS)
+            doubt = added * scale.gyro_radps_per_count + (span - 1) * _GYRO_FLOOR_RADPS
         return Disturbance((start + end) // 2, channel, doubt / scale.rate_hz)

@@ -27,7 +27,7 @@ _FIRST_TILT_VARIANCE = 0.06**2
 _VERTICAL_DOUBT = 2.0**2  # a rolling foot sinks or rises by more than it slides
 _LARGEST_TILT_SIGMA = 0.5  # beyond this the small-angle model means nothing
 _DOUBTFUL_TILT_VARIANCE = 0.08**2
-_FLAT_VARIANCE = 0.12**2
+_FLAT_VARIANCE = 0.06**2
 _MOST_CAUSES = const(6)
 
 _AXES = ([1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0])
