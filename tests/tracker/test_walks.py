@@ -11,6 +11,8 @@ from scipy.spatial.transform import Rotation
 from footfall import events as ev
 from footfall.configuration import MPU_SCALE
 from footfall.events import ACTIVITIES, Span, Stride
+from footfall.gait.features import Block
+from footfall.gait.standstill import Standstill
 from footfall.parameters import load
 from footfall.timeline import Timeline
 from footfall.tracker import Tracker
@@ -146,12 +148,12 @@ def test_a_warming_gyro_is_measured_again_at_each_standstill():
     assert abs(np.mean(headings_deg[:6])) < 8
 
 
-def test_a_foot_rolling_through_its_first_stance_is_not_taken_for_bias():
-    walk = simulate([stand(3), straight(30), stand(2)])
-    samples, start_s = walk.recording.to_array(), walk.footfalls["t_s"][2]
-    samples = samples[samples[:, 0] >= start_s] - [start_s, 0, 0, 0, 0, 0, 0]
-    samples[:40, 5] += np.linspace(0.3, 0.36, 40)
-    assert np.linalg.norm(places_m(track(samples))[-1, :2]) == pytest.approx(walk.footfalls["length_m"][3:].sum(), 0.05)
+@pytest.mark.parametrize(("wobble_radps", "bias_radps"), [(0.05, 0.0), (0.002, 0.36)])
+def test_a_foot_rolling_through_its_first_stance_is_not_taken_for_an_offset(wobble_radps, bias_radps):
+    standstill = Standstill(MPU_SCALE)
+    for rate_radps in (0.36, 0.36 + wobble_radps):
+        standstill.update(Block([0.0, 0.0, 9.8], [0.0, rate_radps, 0.0], wobble_radps**2), walked=False)
+    assert standstill.bias_radps == pytest.approx([0, bias_radps, 0], abs=0.01)
 
 
 @pytest.mark.parametrize("start_s", [2.6, 4.3])
