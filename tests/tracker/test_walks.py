@@ -36,6 +36,7 @@ def test_any_mounting_and_either_foot(seed):
     assert len(strides_of(events)) == walk.footfalls["locomotion"].sum()
     assert np.linalg.norm(end_error_m(events, walk)) < 0.03 * walk.distance_m  # these gyros' scales are 0.4 % out
     assert not of_kind(events, ev.Notice)
+    assert strides_of(events)[0].activity == ev.WALK
 
 
 def test_each_stride_has_its_times_length_and_clearance(corner):

@@ -10,6 +10,7 @@ from footfall.navigation.movement import Movement
 STRIDE_FEATURE_COUNT = const(5)
 
 _DOUBT_SHARE = 0.15  # of the closing correction, which is large where clipping has made the stride unsure
+_USUAL_PITCH = [0.45, 0.75]
 _NOISY_CORRECTION_M = 0.3
 _PAUSE_MS = const(1200)  # a shorter rest belongs to the stride that follows it
 _LONGEST_SPAN_MS = const(30000)  # so that a power cut leaves the log little short of spans
@@ -29,6 +30,8 @@ def stride_features(movement: Movement, before: "list[float] | None") -> "list[f
         sqrt(min(movement.toe_up, 0.4)),  # a walker lands on the heel; on stairs the toe hardly rises
         movement.toe_down,
     ]
+    if not movement.toe_down:  # the first stride comes before the foot's axes are known, so its pitch must not count
+        features[3:] = _USUAL_PITCH
     if before and movement.flags & ACCEL_CLIPPED:  # direction and rise are then noisy, and two strides tell more
         share = min(movement.correction_m / _NOISY_CORRECTION_M, 1.0) / 2
         for index in range(2):
