@@ -19,7 +19,7 @@ from typing import TYPE_CHECKING, Any
 from numpy.typing import ArrayLike
 
 from footfall.configuration import Options
-from footfall_host.errors import FootfallError
+from footfall_host.errors import FootfallError, explain
 from footfall_host.logs import is_board_log, read_log
 from footfall_host.outputs import replacing, write_outputs
 from footfall_host.parameter_files import read_parameters
@@ -180,5 +180,4 @@ def _our_errors() -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        where = f"{error.filename}: " if error.filename else ""
-        raise FootfallError(f"{where}{error.strerror or error}. Check the path and try again.") from error
+        raise FootfallError(explain(error)) from error

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 
 from footfall import VERSION
-from footfall_host.errors import FootfallError
+from footfall_host.errors import FootfallError, explain
 
 COMMANDS = {
     "demo": "track a synthetic walk through a simulated chip, and write its report",
@@ -49,8 +49,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         pass
     except OSError as error:
-        where = f"{error.filename}: " if error.filename else ""
-        print(f"footfall: {where}{error.strerror or error}. Check the path and try again.", file=sys.stderr)
+        print(f"footfall: {explain(error)}", file=sys.stderr)
     except KeyboardInterrupt:
         return 130
     return 1

@@ -93,11 +93,11 @@ def write_tables(folder: Path, events: Iterable[Any]) -> None:
             writers[table](row)
 
 
-def summarise(
-    review: WalkReview, duration_s: float | None, warnings: Iterable[str], extra: dict[str, Any] | None
+def write_summary(
+    folder: Path, review: WalkReview, duration_s: float | None, warnings: Iterable[str], extra: dict[str, Any] | None
 ) -> dict[str, Any]:
     counted = {} if review.steps_counted is None else {"steps_counted": review.steps_counted}
-    return {
+    summary = {
         "version": FORMAT_VERSION,
         "duration_s": review.end_ms / 1000 if duration_s is None else duration_s,
         "strides": review.strides,
@@ -108,12 +108,6 @@ def summarise(
         **counted,
         **(extra or {}),
     }
-
-
-def write_summary(
-    folder: Path, review: WalkReview, duration_s: float | None, warnings: Iterable[str], extra: dict[str, Any] | None
-) -> dict[str, Any]:
-    summary = summarise(review, duration_s, warnings, extra)
     (folder / "summary.json").write_text(json.dumps(summary, indent=2) + "\n", encoding="utf-8")
     return summary
 

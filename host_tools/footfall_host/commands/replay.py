@@ -15,7 +15,7 @@ from footfall.configuration import Options
 from footfall.parameters import Parameters
 from footfall_host.closed_loop import close_loop
 from footfall_host.console import err, out, progress_bar
-from footfall_host.errors import FootfallError
+from footfall_host.errors import FootfallError, explain
 from footfall_host.logs import is_board_log, read_log
 from footfall_host.outputs import write_outputs
 from footfall_host.parallel import usable_cores, workers
@@ -121,7 +121,7 @@ def _track(job: Job, show_progress: Callable[[float], None] | None, file: Path) 
     except FootfallError as error:
         return str(error)
     except OSError as error:
-        return f"{error.filename or file}: {error.strerror or error}. Check the path and try again."
+        return explain(error, file)
 
 
 def _reporting(recording: Recording, show_progress: Callable[[float], None]) -> Recording:

@@ -9,12 +9,12 @@ import numpy as np
 from footfall.events import ACTIVITIES, ESTIMATED
 from footfall.gait.stance import MOTIONS
 from footfall.parameters import Parameters
+from footfall_host.evaluation.truth import GOING_SOMEWHERE
 from footfall_host.training.baum_welch import EMISSION_FLOOR, TRANSITION_FLOOR, baum_welch, floored
-from footfall_host.training.labels import TRAVELLING, Label, label_at, motion_of
-from footfall_host.training.observing import Seen
+from footfall_host.training.labels import Label, label_at, motion_of
+from footfall_host.training.observing import HALF_WINDOW_S, Seen
 
 _BAUM_WELCH_ITERATIONS = 10  # the likelihood has all but stopped rising by then
-_HALF_WINDOW_S = 0.5
 
 
 @dataclass
@@ -44,7 +44,7 @@ def window_examples(lessons: Sequence[Lesson]) -> tuple[np.ndarray, np.ndarray]:
     features, motions = [], []
     for lesson in lessons:
         for middle_s, window in lesson.seen.windows:
-            labels = [label_at(lesson.labels, middle_s + offset_s) for offset_s in (-_HALF_WINDOW_S, 0, _HALF_WINDOW_S)]
+            labels = [label_at(lesson.labels, middle_s + offset_s) for offset_s in (-HALF_WINDOW_S, 0, HALF_WINDOW_S)]
             if len(kinds := {motion_of(label) if label else None for label in labels}) == 1 and (kind := kinds.pop()):
                 features.append(window)
                 motions.append(MOTIONS.index(kind))
@@ -57,7 +57,7 @@ def stride_examples(lessons: Sequence[Lesson]) -> tuple[np.ndarray, np.ndarray]:
     for lesson in lessons:
         for stride in lesson.seen.strides:
             label = label_at(lesson.labels, (stride.start_s + stride.end_s) / 2)
-            if label in TRAVELLING and stride.event.locomotion and not stride.event.flags & ESTIMATED:
+            if label in GOING_SOMEWHERE and stride.event.locomotion and not stride.event.flags & ESTIMATED:
                 features.append(stride.features)
                 activities.append(ACTIVITIES.index(label))
     return np.array(features), np.array(activities, int)

@@ -7,13 +7,14 @@ from pathlib import Path
 
 from footfall.events import ESTIMATED
 from footfall_host.errors import FootfallError
+from footfall_host.evaluation.truth import GOING_SOMEWHERE
 from footfall_host.training.observing import SeenStride
 
 Label = tuple[float, float, str]  # start and end in seconds, and one of LABELS
 
-TRAVELLING = ("walk", "run", "stairs_up", "stairs_down", "backward", "sidestep")
-LABELS = ("still", "in_place", *TRAVELLING)
+LABELS = ("still", "in_place", *GOING_SOMEWHERE)
 
+_MOTION_OF = {"stairs_up": "stairs", "stairs_down": "stairs", "backward": "walk", "sidestep": "walk"}
 _PAUSE_S = 1.0
 
 
@@ -24,7 +25,7 @@ def label_at(labels: Sequence[Label], t_s: float) -> str | None:
 
 def motion_of(activity: str) -> str:
     """The class of the SVM that picks thresholds."""
-    return activity.split("_")[0] if "stairs" in activity else "walk" if activity in TRAVELLING[4:] else activity
+    return _MOTION_OF.get(activity, activity)
 
 
 def model_labels(strides: Sequence[SeenStride], whole_walk: str | None = None) -> list[Label]:
@@ -36,7 +37,7 @@ def model_labels(strides: Sequence[SeenStride], whole_walk: str | None = None) -
             labels.append((rest_s, stride.start_s, "still"))
             rest_s = stride.start_s
         activity = _by_shape(stride, stride.end_s - rest_s)
-        if whole_walk and (activity != "in_place" or whole_walk not in TRAVELLING):
+        if whole_walk and (activity != "in_place" or whole_walk not in GOING_SOMEWHERE):
             activity = whole_walk
         labels.append((rest_s, stride.end_s, activity))
         rest_s = stride.end_s

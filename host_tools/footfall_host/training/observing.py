@@ -12,7 +12,7 @@ from footfall_sim.probes import tap
 from footfall_sim.recording import Recording
 from footfall_sim.replay import Replay
 
-_HALF_WINDOW_S = 0.5
+HALF_WINDOW_S = 0.5
 
 
 @dataclass
@@ -69,7 +69,7 @@ def observe(samples: np.ndarray, parameters: Parameters) -> Seen:
             seen.speed_errors.append((rest_s, float(np.linalg.norm(errors[3:6]))))
 
     tap(tracker.phases.hmm, "observe", lambda _, level: seen.levels.append((now_s(), level)))
-    tap(tracker.detector, "classify_motion", lambda _, window: seen.windows.append((now_s() - _HALF_WINDOW_S, window)))
+    tap(tracker.detector, "classify_motion", lambda _, window: seen.windows.append((now_s() - HALF_WINDOW_S, window)))
     tap(tracker.strides, "add", add_stride)
     tap(tracker.navigator.filter, "apply_stance", add_correction)
     for _ in replay:

@@ -13,7 +13,7 @@ from footfall_host.errors import FootfallError
 from footfall_host.evaluation.truth import Truth
 from footfall_host.parallel import Mapper
 from footfall_host.training.fitting import Lesson, fit_hmm, fit_stride_model, stride_examples, window_examples
-from footfall_host.training.labels import Label, model_labels
+from footfall_host.training.labels import Label, label_at, model_labels
 from footfall_host.training.observing import Seen, observe
 from footfall_host.training.position_fit import KnownWalk, PositionFit
 from footfall_host.training.support_vectors import refit_svm
@@ -81,11 +81,10 @@ def _given_labels(walk: OwnWalk, seen: Seen) -> Sequence[Label]:
 
 def _held_out_spans(seen: Seen, labels: Sequence[Label]) -> list[tuple[float, float]]:
     """The last third of a walk's strides, or of the strides under each label. Never a scatter of windows."""
-    groups: dict[str, list[tuple[float, float]]] = {}
+    groups: dict[str | None, list[tuple[float, float]]] = {}
     previous_s = 0.0
     for stride in seen.strides:
-        label = next((name for start_s, end_s, name in labels if start_s <= stride.start_s < end_s), "")
-        groups.setdefault(label, []).append((previous_s, stride.end_s))
+        groups.setdefault(label_at(labels, stride.start_s), []).append((previous_s, stride.end_s))
         previous_s = stride.end_s
     return sorted(span for spans in groups.values() for span in spans[round(_LEARNED_SHARE * len(spans)) :])
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from footfall.events import ACTIVITIES
 from footfall.parameters import Parameters
-from footfall_host.evaluation.truth import Truth
+from footfall_host.evaluation.truth import GOING_SOMEWHERE, Truth
 from footfall_host.training.baum_welch import log_likelihood
 from footfall_host.training.fitting import hmm_tables
-from footfall_host.training.labels import TRAVELLING, Label, label_at
+from footfall_host.training.labels import Label, label_at
 from footfall_host.training.observing import Seen
 
 
@@ -45,7 +45,7 @@ def held_out_figures(
                 log_likelihood([[level for _, level in part.levels] for part in parts], *hmm_tables(tables)),
                 100 * _mean([s.movement.statistic_radps < thresholds[s.motion] for s, _ in strides]),
                 100 * _mean([error for part in parts for _, error in part.speed_errors]),
-                100 * _mean([said == label for said, label in judged if label in TRAVELLING]),
+                100 * _mean([said == label for said, label in judged if label in GOING_SOMEWHERE]),
             )
         )
     kinds = (
